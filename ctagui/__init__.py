@@ -1,0 +1,1 @@
+"""Protect statistical tables by controlled tabular adjustment."""

@@ -1,0 +1,1 @@
+"""Cells and equations as arrays, and the audit that decides what is safe."""

@@ -1,0 +1,99 @@
+"""A user's work: tables, how they were read, and the runs made on them."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from ctagui.arrays import Floats
+from ctagui.errors import OutputError
+from ctagui.problem.audit import audit
+from ctagui.problem.problem import Problem
+from ctagui.solve.events import Event
+from ctagui.solve.outcome import Outcome
+from ctagui.solve.settings import Settings
+from ctagui.solve.supervisor import solve
+from ctagui.table.posing import check_posable, pose
+from ctagui.table.table import Table
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run(Outcome):
+    """An outcome with the table and settings that it came from."""
+
+    table: Table
+    settings: Settings
+    finished: datetime
+
+    @cached_property
+    def problem(self) -> Problem:
+        return pose(self.table)
+
+    def audited_values(self) -> Floats:
+        """The adjusted values, audited once more. Every writer takes them from here."""
+        if self.adjusted is None:
+            raise OutputError("this run found no safe table, so there is nothing to write")
+        if not audit(self.problem, self.adjusted).safe:
+            raise OutputError("the adjusted table does not pass the audit, so it is not written")
+        return self.adjusted
+
+
+@dataclass(frozen=True)
+class Captions:
+    """The user's own words in a publication."""
+
+    title: str = ""
+    units: str = ""
+    footnote: str = "Values have been adjusted to protect confidentiality."
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One table with all that belongs to it.
+
+    Attributes:
+        rules: Sensitivity rules in tau-Argus notation, such as "P(15,1)".
+        reading: The choices that the table was read with, as JSON values, for the next period.
+        runs: Oldest first. A run is current while its table *is* this job's table.
+        notes: What the reader has to tell the user. They are not saved.
+    """
+
+    table: Table
+    name: str = ""
+    rules: tuple[str, ...] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    captions: Captions = field(default_factory=Captions)
+    runs: tuple[Run, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def run_protection(
+    table: Table,
+    settings: Settings,
+    *,
+    earlier: Run | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Run:
+    """Protect a table, blocking until the run ends or `stop` is set.
+
+    With an `earlier` run of a table with the same dimensions, `auto` starts from its result.
+
+    Raises:
+        InputError: The table contradicts itself or does not add up.
+        SolverError: The solver is unavailable, or failed before any table was safe.
+    """
+    notes = check_posable(table)
+    changes = None
+    if earlier and earlier.adjusted is not None and _same_cells(earlier.table, table):
+        changes = earlier.adjusted - earlier.problem.rounded
+    outcome = solve(pose(table), settings, earlier_changes=changes, on_event=on_event, stop=stop)
+    story = vars(outcome) | {"notes": (*notes, *outcome.notes)}
+    return Run(**story, table=table, settings=settings, finished=datetime.now().astimezone())
+
+
+def _same_cells(one: Table, other: Table) -> bool:
+    return [d.parents for d in one.dimensions] == [d.parents for d in other.dimensions]

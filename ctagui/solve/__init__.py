@@ -1,0 +1,1 @@
+"""The methods that adjust a problem, and the processes they run in."""

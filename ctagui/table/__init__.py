@@ -1,0 +1,1 @@
+"""Tables as a statistician sees them: dimensions, cells, rules and edits."""

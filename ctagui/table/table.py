@@ -1,0 +1,157 @@
+"""A table: dimensions, and one array per property of its cells."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy.sparse as sp
+
+from ctagui.arrays import Codes, Flags, Floats, Ints
+from ctagui.limits import check_shape
+from ctagui.problem.equations import Equations
+from ctagui.problem.problem import Status
+from ctagui.table.dimension import Dimension
+from ctagui.table.policy import Policy
+
+
+class Reason(IntEnum):
+    """Where a cell's status comes from. Projects store these numbers."""
+
+    NONE = 0
+    FILE = 1
+    MANUAL = 2
+    FREQUENCY = 3
+    DOMINANCE = 4
+    P_PERCENT = 5
+    ZERO = 6
+    REQUEST = 7
+
+
+class Direction(IntEnum):
+    DOWN = -1
+    ANY = 0
+    UP = 1
+
+
+# Each per-cell array of a table, with its type and what a new cell holds.
+CELL_ARRAYS: dict[str, np.generic] = {
+    "values": np.float64(0),
+    "status": np.int8(Status.EMPTY),
+    "reasons": np.int8(Reason.NONE),
+    "lpl": np.float64(0),
+    "upl": np.float64(0),
+    "directions": np.int8(Direction.ANY),
+    "lower": np.float64("nan"),
+    "upper": np.float64("nan"),
+    "weights": np.float64("nan"),
+    "exempt": np.False_,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Never changed in place: an edit makes a new table that shares the arrays it left alone.
+
+    Cells are stored flat, totals included, with the first dimension varying slowest.
+
+    Attributes:
+        values: True values; 0 in an empty cell.
+        lpl, upl: Protection levels as distances. They count in sensitive cells only.
+        lower, upper, weights: NaN where the cell has none of its own and the default applies.
+        exempt: Cells that the policy's kept totals and largest change do not apply to.
+        decimals: Decimals of the values as they were given.
+        facts: Per-cell figures for the sensitivity rules, such as the count of contributors.
+        listed_sums: The equations of a JJ file that has no grid. Its one dimension lists the cells.
+        cell_ids: A JJ file's own cell numbers, where they are not 0, 1, 2...
+    """
+
+    dimensions: tuple[Dimension, ...]
+    values: Floats
+    status: Codes
+    reasons: Codes
+    lpl: Floats
+    upl: Floats
+    directions: Codes
+    lower: Floats
+    upper: Floats
+    weights: Floats
+    exempt: Flags
+    decimals: int = 0
+    value_name: str = "value"
+    policy: Policy = field(default_factory=Policy)
+    facts: Mapping[str, Floats] = field(default_factory=dict)
+    listed_sums: Equations | None = None
+    cell_ids: Ints | None = None
+
+    def __post_init__(self) -> None:
+        for array in (*(getattr(self, name) for name in CELL_ARRAYS), *self.facts.values()):
+            if array.shape != (len(self),):
+                raise ValueError(f"an array of shape {array.shape} for {len(self)} cells")
+            array.flags.writeable = False
+
+    @classmethod
+    def blank(cls, dimensions: Sequence[Dimension]) -> "Table":
+        """A table of empty cells; fill it with `dataclasses.replace`."""
+        shape = [len(dimension) for dimension in dimensions]
+        check_shape(shape)
+        arrays = {name: np.full(math.prod(shape), fill) for name, fill in CELL_ARRAYS.items()}
+        return cls(tuple(dimensions), **arrays)  # type: ignore[arg-type]
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def __repr__(self) -> str:
+        # True values stay out of logs and tracebacks.
+        return f"<Table {' x '.join(f'{d.name} ({len(d)})' for d in self.dimensions)}>"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(dimension) for dimension in self.dimensions)
+
+    def cell(self, *codes: str) -> int:
+        """The position of the cell with one code per dimension."""
+        categories = [d.positions[code] for d, code in zip(self.dimensions, codes, strict=True)]
+        return int(np.ravel_multi_index(categories, self.shape))
+
+    def categories(self, cell: int) -> tuple[int, ...]:
+        return tuple(int(category) for category in np.unravel_index(cell, self.shape))
+
+    def cell_name(self, cell: int) -> str:
+        """The cell as a person would name it: "North / Small"."""
+        if self.listed_sums is not None:
+            return f"cell {self.dimensions[0].codes[cell]}"
+        return " / ".join(map(Dimension.caption, self.dimensions, self.categories(cell)))
+
+    @cached_property
+    def equations(self) -> Equations:
+        return _grid_equations(self.dimensions) if self.listed_sums is None else self.listed_sums
+
+    @cached_property
+    def total_levels(self) -> Codes:
+        """-1 for an inner cell; for a total, the depth of its deepest category."""
+        if self.listed_sums is not None:
+            return np.isin(np.arange(len(self)), self.listed_sums.totals).astype(np.int8) - 1
+        depth, inner = np.zeros(1, dtype=np.int8), np.ones(1, dtype=bool)
+        for dimension in self.dimensions:
+            depth = np.maximum.outer(depth, dimension.depths.astype(np.int8)).ravel()
+            inner = np.logical_and.outer(inner, dimension.is_leaf).ravel()
+        return np.where(inner, np.int8(-1), depth)
+
+    @property
+    def is_total(self) -> Flags:
+        return self.total_levels >= 0
+
+
+@lru_cache(maxsize=2)
+def _grid_equations(dimensions: tuple[Dimension, ...]) -> Equations:
+    shape = [len(dimension) for dimension in dimensions]
+    blocks = []
+    for axis, dimension in enumerate(dimensions):
+        before = sp.eye_array(math.prod(shape[:axis]), dtype=np.int64)
+        after = sp.eye_array(math.prod(shape[axis + 1 :]), dtype=np.int64)
+        blocks.append(sp.kron(sp.kron(before, dimension.sums, format="csr"), after, format="csr"))
+    matrix = sp.csr_array(sp.vstack(blocks, format="csr"), dtype=np.int64)
+    return Equations(matrix, np.zeros(matrix.shape[0]))
