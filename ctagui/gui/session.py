@@ -1,0 +1,178 @@
+"""The state that every widget of the window shares."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from ctagui.arrays import Ints
+from ctagui.project import Captions, Job, Run
+from ctagui.solve.settings import Settings
+from ctagui.table.dimension import Dimension
+from ctagui.table.table import Table
+
+_UNDO_STEPS = 200
+_NO_CELLS: Ints = np.zeros(0, dtype=np.int64)
+_NO_JOB = Job(Table.blank([Dimension.flat("Table", [])]))
+
+
+class Session(QObject):
+    """The open jobs, the one in view, its run and the selection.
+
+    `job` and `table` are never None: with nothing open they stand for one empty cell. All state is
+    up to date before any signal is sent.
+
+    Signals:
+        job_replaced: Another job, or new dimensions. `table_changed` and `run_changed` follow.
+        table_changed: The table was edited.
+        run_changed: Another run is shown, or the list of runs changed.
+        selection_changed, highlight_changed: The attribute of that name changed.
+        cell_requested(int): The grid should bring this cell into view and select it.
+        message(str): A passing remark for the status bar.
+        modified_changed: `is_modified` may have changed.
+    """
+
+    job_replaced = Signal()
+    table_changed = Signal()
+    run_changed = Signal()
+    selection_changed = Signal()
+    highlight_changed = Signal()
+    cell_requested = Signal(int)
+    message = Signal(str)
+    modified_changed = Signal()
+
+    def __init__(self, job: Job | None = None) -> None:
+        super().__init__()
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_STEPS)
+        self.jobs: tuple[Job, ...] = ()
+        self.job_index = 0
+        self.run: Run | None = None
+        self.selection = self.highlighted = _NO_CELLS
+        self.current: int | None = None
+        self._saved = self.jobs
+        if job is not None:
+            self.open([job])
+
+    @property
+    def job(self) -> Job:
+        return self.jobs[self.job_index] if self.jobs else _NO_JOB
+
+    @property
+    def table(self) -> Table:
+        return self.job.table
+
+    @property
+    def run_is_current(self) -> bool:
+        return self.run is not None and self.run.table is self.table
+
+    @property
+    def is_modified(self) -> bool:
+        return list(map(_saved_state, self.jobs)) != list(map(_saved_state, self._saved))
+
+    def open(self, jobs: Sequence[Job]) -> None:
+        """Replace everything. With no jobs, nothing is open."""
+        self.undo_stack.clear()
+        self._saved = tuple(jobs)
+        self._show(self._saved, 0, anew=True)
+
+    def show_job(self, index: int) -> None:
+        if index != self.job_index:
+            self._show(self.jobs, index, anew=True)
+
+    def mark_saved(self, jobs: Sequence[Job]) -> None:
+        """These jobs are what the disk holds; edits made while they were written stay unsaved."""
+        self._saved = tuple(jobs)
+        self.modified_changed.emit()
+
+    def edit(self, text: str, table: Table) -> None:
+        """Make `table` the job's table, as one undo step called `text`."""
+        if table is not self.table:
+            self.edit_job(text, replace(self.job, table=table))
+
+    def edit_job(self, text: str, job: Job) -> None:
+        """One undo step. The runs, settings and captions stay: undo never takes those away."""
+        self.undo_stack.push(_Edit(text, self, job))
+
+    def set_settings(self, settings: Settings) -> None:
+        self._store(self.job_index, replace(self.job, settings=settings))
+
+    def set_captions(self, captions: Captions) -> None:
+        self._store(self.job_index, replace(self.job, captions=captions))
+
+    def add_run(self, run: Run, job_index: int | None = None) -> None:
+        """Keep a run with its job, by default the one in view, and show it if it fits."""
+        index = self.job_index if job_index is None else job_index
+        self._store(index, replace(self.jobs[index], runs=(*self.jobs[index].runs, run)))
+        if index == self.job_index and run.table.dimensions == self.table.dimensions:
+            self.run = run
+        self.run_changed.emit()
+
+    def go_back(self, run: Run) -> None:
+        """Show an earlier run, with the table as it was then."""
+        self.edit("Go back to an earlier run", run.table)
+        self.run = run
+        self.run_changed.emit()
+
+    def select(self, cells: Ints, current: int | None) -> None:
+        self.selection, self.current = np.asarray(cells, dtype=np.int64), current
+        self.selection_changed.emit()
+
+    def go_to(self, cell: int) -> None:
+        self.select(np.array([cell]), int(cell))
+        self.cell_requested.emit(int(cell))
+
+    def highlight(self, cells: Ints) -> None:
+        if not np.array_equal(cells, self.highlighted):
+            self.highlighted = np.asarray(cells, dtype=np.int64)
+            self.highlight_changed.emit()
+
+    def _store(self, index: int, job: Job) -> None:
+        self.jobs = (*self.jobs[:index], job, *self.jobs[index + 1 :])
+        self.modified_changed.emit()
+
+    def _apply(self, index: int, job: Job) -> None:
+        kept = self.jobs[index]
+        job = replace(job, runs=kept.runs, settings=kept.settings, captions=kept.captions)
+        anew = index != self.job_index or job.table.dimensions != self.table.dimensions
+        self._show((*self.jobs[:index], job, *self.jobs[index + 1 :]), index, anew=anew)
+
+    def _show(self, jobs: tuple[Job, ...], index: int, *, anew: bool) -> None:
+        self.jobs, self.job_index, before = jobs, index, self.run
+        if anew:
+            self.selection = self.highlighted = _NO_CELLS
+            self.current = None
+            dimensions = self.table.dimensions
+            fitting = [run for run in self.job.runs if run.table.dimensions == dimensions]
+            self.run = fitting[-1] if fitting else None
+        if not self.run_is_current:
+            self.run = next((r for r in self.job.runs[::-1] if r.table is self.table), self.run)
+        if anew:
+            self.job_replaced.emit()
+        self.table_changed.emit()
+        if anew or self.run is not before:
+            self.run_changed.emit()
+        if anew:
+            self.selection_changed.emit()
+        self.modified_changed.emit()
+
+
+class _Edit(QUndoCommand):
+    """Swaps whole jobs, which is cheap because tables share the arrays an edit left alone."""
+
+    def __init__(self, text: str, session: Session, job: Job) -> None:
+        super().__init__(text)
+        self._session, self._index = session, session.job_index
+        self._before, self._after = session.job, job
+
+    def redo(self) -> None:
+        self._session._apply(self._index, self._after)
+
+    def undo(self) -> None:
+        self._session._apply(self._index, self._before)
+
+
+def _saved_state(job: Job) -> dict[str, object]:
+    return vars(job) | {"notes": ()}
