@@ -1,0 +1,78 @@
+"""Writing a file so that a failure leaves the earlier file of that name whole."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ctagui.errors import OutputError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Give a new file beside `path`, and rename it into place if the block ends normally.
+
+    Raises:
+        OutputError: The disk is full, the folder read-only, or the like.
+    """
+    with _sibling(Path(path)) as (file, target):
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()
+        Path(file.name).replace(target)
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+    """Raise OutputError unless each output can be written and is no input nor another output."""
+    inputs, earlier = list(inputs), list[Path]()
+    for path in outputs:
+        if any(same_file(path, source) for source in inputs):
+            raise OutputError(f"{path.name} is an input, so it is not overwritten")
+        if any(same_file(path, other) for other in earlier):
+            raise OutputError(f"{path.name} is named for two outputs")
+        with _sibling(path):
+            earlier.append(path)
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to one file, by whatever links and letter case."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+
+
+@contextmanager
+def _sibling(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
+    """A new file that is removed afterwards, and the real file that it may replace."""
+    target = Path(os.path.realpath(path))
+    sibling = target.parent / f".{target.name[:40]}.{secrets.token_hex(4)}.part"
+    try:
+        if cause := _obstacle(target):
+            raise OutputError(f"cannot write {path.name or path}: {cause}")
+        with sibling.open("xb") as file:
+            # Before any content: a confidential file that was private stays private throughout.
+            with suppress(OSError):
+                shutil.copymode(target, sibling)
+            yield file, target
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise OutputError(f"cannot write {path.name}: {cause[:1].lower()}{cause[1:]}") from error
+    finally:
+        with suppress(OSError):
+            sibling.unlink()
+
+
+def _obstacle(target: Path) -> str | None:
+    if not target.parent.is_dir():
+        return f"the folder {target.parent} does not exist"
+    if not target.exists():
+        return None
+    if not target.is_file():
+        return "it is a folder" if target.is_dir() else "it is not an ordinary file"
+    # Renaming would replace a read-only file, which its owner meant to keep.
+    return None if os.access(target, os.W_OK) else "the file is read-only"
