@@ -1,0 +1,70 @@
+"""Totals follow their parts after an edit, exactly, and other totals are left as they were."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from ctagui.arrays import Flags, Ints
+from ctagui.errors import InputError
+from ctagui.problem.decimals import MAX_DIGITS, from_units, to_units
+from ctagui.problem.equations import Equations
+from ctagui.problem.problem import Status
+from ctagui.table.additivity import fitting_decimals
+from ctagui.table.dimension import Dimension
+from ctagui.table.table import Reason, Table
+
+_LARGEST_SUM = 2.0**62
+
+
+def totals_over(table: Table, cells: Flags) -> Flags:
+    """The totals that any of these inner cells counts towards."""
+    above: Flags = (_summed(table, cells.astype(np.int64)) != 0) & table.is_total
+    return above
+
+
+def with_totals(table: Table, totals: Flags) -> Table:
+    """The table with the flagged totals computed from the inner cells."""
+    inner = np.where(table.is_total, 0.0, table.values)
+    if (size := np.abs(inner).sum()) >= _LARGEST_SUM:
+        raise InputError(f"the totals would have more than {MAX_DIGITS} digits")
+    decimals = fitting_decimals(replace(table, values=inner), table.decimals)
+    while size * 10.0**decimals >= _LARGEST_SUM:
+        decimals -= 1
+    units = to_units(inner, decimals)
+    if table.listed_sums is None:
+        units = _summed(table, units)
+    else:
+        units = table.listed_sums.summed(units, decimals)
+    values = np.where(totals, from_units(units, decimals), table.values)
+    filled = totals_over(table, table.status != Status.EMPTY) | (values != 0)
+    status, reasons = table.status.copy(), table.reasons.copy()
+    status[totals & filled & (status == Status.EMPTY)] = Status.SAFE
+    status[totals & ~filled], reasons[totals & ~filled] = Status.EMPTY, Reason.NONE
+    followed = replace(table, values=values, status=status, reasons=reasons)
+    fitting_decimals(followed, decimals)
+    return followed
+
+
+def _summed(table: Table, numbers: Ints) -> Ints:
+    """Each cell's sum of the inner cells' numbers beneath it."""
+    if (sums := table.listed_sums) is not None:
+        return Equations(sums.matrix, np.zeros(len(sums))).summed(numbers, 0)
+    # One dimension at a time, which in a large table is far quicker than through its equations.
+    for dimension in table.dimensions:
+        numbers = _summed_along(dimension, numbers.reshape(len(dimension), -1)).T
+    return numbers.ravel()
+
+
+def _summed_along(dimension: Dimension, numbers: Ints) -> Ints:
+    parents = np.array(dimension.parents)
+    leaves = above = np.flatnonzero(dimension.is_leaf)
+    pairs = []
+    while leaves.size:
+        pairs.append((above, leaves))
+        above = parents[above]
+        above, leaves = above[above >= 0], leaves[above >= 0]
+    rows, columns = np.concatenate(pairs, axis=1)
+    ones = np.ones(len(rows), dtype=np.int64)
+    sums: Ints = coo_array((ones, (rows, columns)), shape=(len(dimension),) * 2).tocsr() @ numbers
+    return sums
