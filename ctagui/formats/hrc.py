@@ -1,0 +1,74 @@
+"""Hierarchy files: one code a line, with one lead string before it for each level down."""
+
+from pathlib import Path
+
+from ctagui.errors import InputError
+from ctagui.formats.text import read_text, tidy
+from ctagui.limits import MAX_DEPTH
+from ctagui.table.dimension import TOTAL, Dimension
+
+
+def read_hrc(
+    path: Path, name: str, total: str = TOTAL, lead: str | None = None, encoding: str | None = None
+) -> Dimension:
+    """The dimension that the file describes, with its codes trimmed.
+
+    Args:
+        total: The total's code, which the file may have as its first line but usually lacks.
+        lead: The lead string; None to tell it from the file.
+    """
+    lines = read_text(path, encoding)[0].split("\n")
+    lead = lead or _guess_lead([line for line in lines if line.strip()])
+    parent_of: dict[str, str] = {}
+    above, offset = [total], 0
+    for number, line in enumerate(lines, start=1):
+        if not tidy(line):
+            continue
+        depth, code = _split(line, lead)
+        if not parent_of and not offset and not depth and code.casefold() == total.casefold():
+            below = (other for other in lines[number:] if other.strip())
+            offset = min((_split(other, lead)[0] for other in below), default=0)
+            continue
+        depth -= min(offset, 1)
+        if not code:
+            raise InputError("the line has no code", path, number)
+        if depth >= MAX_DEPTH:
+            raise InputError(f"the hierarchy is over {MAX_DEPTH} levels deep", path, number)
+        if depth >= len(above):
+            cause = f"'{code}' is more than one level below the line before it"
+            raise InputError(cause, path, number)
+        if code in above[: depth + 1]:
+            cause = f"'{code}' lies under itself, so the hierarchy runs in a circle"
+            raise InputError(cause, path, number)
+        if code in parent_of:
+            raise InputError(f"the code '{code}' occurs twice", path, number)
+        parent_of[code] = above[depth]
+        above[depth + 1 :] = [code]
+    if not parent_of:
+        raise InputError("the file has no codes", path)
+    return Dimension.nested(name, parent_of, total)
+
+
+def _split(line: str, lead: str) -> tuple[int, str]:
+    if not lead.isspace():
+        line = line.lstrip()
+    depth = 0
+    while depth <= MAX_DEPTH and line.startswith(lead, depth * len(lead)):
+        depth += 1
+    return depth, tidy(line[depth * len(lead) :])
+
+
+def _guess_lead(lines: list[str]) -> str:
+    starts = {line.lstrip()[0] for line in lines}
+    for lead in "@.":
+        if lead in starts:
+            return lead
+    # The first code is at the top, so what it begins with is padding or part of the code.
+    for lead in ("#", "*", "+", "\t", "    ", "  "):
+        if not lines[0].startswith(lead) and any(line.startswith(lead) for line in lines):
+            return lead if lead != "    " or _all_by_fours(lines) else "  "
+    return "@"
+
+
+def _all_by_fours(lines: list[str]) -> bool:
+    return all((len(line) - len(line.lstrip(" "))) % 4 == 0 for line in lines)

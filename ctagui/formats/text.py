@@ -1,0 +1,96 @@
+"""From the bytes of a file to text, however it was saved. No other module decodes input."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from ctagui.errors import InputError
+from ctagui.limits import MAX_UNPACKED_BYTES
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The file's text with \\n line ends, and notes on anything that had to be guessed.
+
+    A byte-order mark overrules `encoding`.
+
+    Raises:
+        InputError: The file cannot be read, is empty, or is not text in that encoding.
+    """
+    data = read_bytes(path)
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    chosen = marked or encoding or _guess_encoding(data)
+    try:
+        text = data.decode(chosen)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"this is not {chosen} text. If the file is whole, name its encoding with --encoding",
+            path,
+            data.count(b"\n", 0, error.start) + 1,
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"there is no encoding called '{chosen}' (--encoding)", path) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if _CONTROL.search(text):
+        raise InputError("this is a binary file, not text", path)
+    if not text or text.isspace():
+        raise InputError("the file is empty", path)
+    if chosen != "cp1252" or encoding:
+        return text, []
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    return text, [
+        f"{path.name} is not UTF-8 and was read as Windows-1252. If '{example and example[0]}' "
+        "looks wrong, name the encoding with --encoding, such as cp1250."
+    ]
+
+
+def read_bytes(path: Path) -> bytes:
+    """The whole of a file that is within the size limit."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("this is a folder or a device, not a file", path)
+        if path.stat().st_size > MAX_UNPACKED_BYTES:
+            raise InputError(f"the file is over the limit of {MAX_UNPACKED_BYTES:,} bytes", path)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("there is no such file", path) from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}", path) from None
+    except ValueError:
+        raise InputError("this is not a possible file name", path) from None
+
+
+def tidy(text: str) -> str:
+    """A code or heading without stray or invisible spaces, and with accents in one form."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return " ".join(text.split())
+
+
+def _guess_encoding(data: bytes) -> str:
+    start = data[:4096]
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(start) // 4:
+            return name
+    if b"\0" in start:
+        return "latin-1"  # Decodes anything, so that the file is then refused as binary.
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Damaged or mixed UTF-8 is refused: as a code page, one code would turn into two.
+        return "utf-8" if _UTF8_LETTER.search(data) else "cp1252"
+    return "utf-8"
