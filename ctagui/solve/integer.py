@@ -1,0 +1,107 @@
+"""Solves a mixed-integer program through python-mip."""
+
+import math
+import threading
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import mip
+import numpy as np
+
+from ctagui.arrays import Floats
+from ctagui.errors import SolverError
+from ctagui.solve.program import Program
+from ctagui.solve.settings import SOLVER_NAMES, Solver
+
+_MIP_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS, "gurobi": mip.GUROBI}
+_STATUS = mip.OptimizationStatus
+# CBC keeps global state, so two threads must not be inside it at once.
+_CBC_TURN = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`proven` means the solution is within the gap asked for or, with none, that none exists."""
+
+    solution: Floats | None
+    objective: float
+    bound: float
+    proven: bool
+
+    @property
+    def infeasible(self) -> bool:
+        return self.proven and self.solution is None
+
+
+NO_ANSWER = Answer(None, math.inf, -math.inf, proven=False)
+
+
+def empty_model(solver: Solver) -> mip.Model:
+    model = mip.Model(solver_name=_MIP_NAMES[solver])
+    model.verbose = 0
+    return model
+
+
+def solve_integer(
+    program: Program,
+    solver: Solver,
+    seconds: float,
+    *,
+    gap: float = 0.0,
+    start: Floats | None = None,
+    nodes: int = mip.INT_MAX,
+    seed: int = 0,
+) -> Answer:
+    """Solve to a relative `gap`, or until the time or the count of `nodes` runs out."""
+    if seconds <= 0:
+        return NO_ANSWER
+    with _CBC_TURN if solver == "cbc" else nullcontext():
+        model, variables = _build(program, solver)
+        model.max_mip_gap, model.seed = gap, seed % 2**31
+        if start is not None:
+            model.start = list(zip(variables, [*start.tolist(), 1.0], strict=True))
+        status = model.optimize(max_seconds=seconds, max_nodes=nodes)
+        # No cost is unbounded below, so HiGHS's "unbounded or infeasible" means infeasible.
+        if status in (_STATUS.INFEASIBLE, _STATUS.INT_INFEASIBLE, _STATUS.UNBOUNDED):
+            return Answer(None, math.inf, math.inf, proven=True)
+        if status == _STATUS.ERROR:
+            raise SolverError(f"{SOLVER_NAMES[solver]} gave up on the problem with an error")
+        bound = model.objective_bound
+        bound = bound if bound is not None and abs(bound) < 1e29 else -math.inf
+        if status not in (_STATUS.OPTIMAL, _STATUS.FEASIBLE):
+            return Answer(None, math.inf, bound, proven=False)
+        solution = np.array([variable.x for variable in variables[:-1]], dtype=np.float64)
+    objective = float(program.cost @ solution) + program.offset
+    if solver == "cbc":
+        # CBC drops nodes that are within the gap and then reports its solution as the bound.
+        bound = min(bound, objective - gap * abs(objective))
+    return Answer(solution, objective, min(bound, objective), status == _STATUS.OPTIMAL)
+
+
+def _build(program: Program, solver: Solver) -> tuple[mip.Model, list[mip.Var]]:
+    model = empty_model(solver)
+    columns = zip(
+        program.low.tolist(),
+        np.minimum(program.high, mip.INF).tolist(),
+        program.cost.tolist(),
+        np.where(program.integer, mip.INTEGER, mip.CONTINUOUS).tolist(),
+        strict=True,
+    )
+    variables = [model.add_var("", *column) for column in columns]
+    # The offset as a column makes the gap relative to the whole cost. As an integer one it makes
+    # every program a mixed-integer one, for which all solvers report a bound.
+    variables.append(model.add_var("", 1, 1, program.offset, mip.INTEGER))
+    matrix = program.matrix
+    starts, factors = matrix.indptr.tolist(), matrix.data.tolist()
+    terms = [variables[column] for column in matrix.indices.tolist()]
+    limits = zip(program.row_low.tolist(), program.row_high.tolist(), strict=True)
+    for row, (low, high) in enumerate(limits):
+        span = slice(starts[row], starts[row + 1])
+        sense = mip.EQUAL if low == high else mip.GREATER_OR_EQUAL
+        sense, rhs = (mip.LESS_OR_EQUAL, high) if low == -math.inf else (sense, low)
+        # A row with no terms still has to hold; the fixed column gives it one.
+        row_terms = (terms[span], factors[span], -rhs)
+        if span.start == span.stop:
+            row_terms = ([variables[-1]], [1.0], -rhs - 1)
+        model.add_constr(mip.LinExpr(*row_terms, sense))
+    return model, variables

@@ -1,0 +1,141 @@
+"""The problem as the methods see it: whole changes, in units of the last published decimal."""
+
+from dataclasses import dataclass, replace
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, localcontext
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from ctagui.arrays import Flags, Floats, Ints
+from ctagui.problem.decimals import exact, to_units
+from ctagui.problem.problem import Problem
+
+Rows: TypeAlias = "csr_array[np.float64]"
+Columns: TypeAlias = "csc_array[np.float64]"
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Find changes `d` with `matrix @ d = rhs` and `low <= d <= high` at the least `weights @ |d|`.
+
+    An *open* cell is a sensitive one whose direction is undecided: its change must be at least
+    `up` or at most `-down`. Both are 0 in other cells. Deciding a direction turns it into a bound.
+    """
+
+    matrix: Columns
+    rhs: Floats
+    weights: Floats
+    low: Floats
+    high: Floats
+    down: Floats
+    up: Floats
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def open(self) -> Ints:
+        return np.flatnonzero(self.down + self.up > 0)
+
+    @cached_property
+    def rows(self) -> Rows:
+        return self.matrix.tocsr()
+
+    @cached_property
+    def least(self) -> Floats:
+        """Each cell's smallest change that its bounds allow, directions aside."""
+        return np.clip(0.0, self.low, self.high)
+
+    def cost(self, changes: Floats) -> float:
+        return float(self.weights @ np.abs(changes))
+
+    def own_cost(self) -> float:
+        """What the cells' own levels cost before any sum is repaired: the plainest lower bound."""
+        return self.cost(np.abs(self.least) + np.minimum(self.down, self.up))
+
+    def directions(self, changes: Floats) -> Flags:
+        """For each open cell, whether its change is nearer to the upper side."""
+        cells = self.open
+        return 2 * changes[cells] > self.up[cells] - self.down[cells]
+
+    def decided(self, cells: Ints, upward: Flags) -> "Model":
+        low, high, down, up = self.low.copy(), self.high.copy(), self.down.copy(), self.up.copy()
+        rising, falling = cells[upward], cells[~upward]
+        low[rising] = np.maximum(low[rising], up[rising])
+        high[falling] = np.minimum(high[falling], -down[falling])
+        down[cells] = up[cells] = 0
+        return replace(self, low=low, high=high, down=down, up=up)
+
+    def without_forced(self) -> "Model":
+        """The model with each cell decided that can go only one way. Bounds cross if neither."""
+        cells = self.open
+        can_rise = np.isfinite(self.up[cells]) & (self.up[cells] <= self.high[cells])
+        can_fall = np.isfinite(self.down[cells]) & (-self.down[cells] >= self.low[cells])
+        forced = ~(can_rise & can_fall)
+        upward = can_rise | ~can_fall & np.isfinite(self.up[cells])
+        return self.decided(cells[forced], upward[forced])
+
+    def part(self, cells: Ints, changes: Floats) -> "Model":
+        """The model of `cells` alone, with every other cell held at its entry in `changes`."""
+        columns = self.matrix[:, cells]
+        touched, rows = np.unique(columns.indices, return_inverse=True)
+        matrix = csc_array((columns.data, rows, columns.indptr), shape=(len(touched), len(cells)))
+        held = changes.copy()
+        held[cells] = 0
+        return Model(
+            matrix,
+            self.rhs[touched] - (self.matrix @ held)[touched],
+            *(array[cells] for array in (self.weights, self.low, self.high, self.down, self.up)),
+        )
+
+
+def model_of(problem: Problem) -> tuple[Model, Ints]:
+    """The problem's model, and the table in units that its changes are added to.
+
+    Levels are rounded outward to whole units and bounds inward. A side that cannot protect a cell
+    has an infinite level.
+    """
+    decimals, cells = problem.decimals, problem.sensitive
+    lower = np.where(
+        problem.fixed, _floor(problem.values, decimals), _ceil(problem.lower, decimals)
+    )
+    upper = np.where(
+        problem.fixed, _ceil(problem.values, decimals), _floor(problem.upper, decimals)
+    )
+    below, above = _protection_limits(problem)
+    start = np.clip(to_units(problem.rounded, decimals), np.minimum(lower, upper), upper)
+    start[cells] = np.clip(start[cells], below, above)
+    down, up = np.zeros(len(problem)), np.zeros(len(problem))
+    down[cells], up[cells] = start[cells] - below, above - start[cells]
+    units = start.astype(np.int64)
+    rhs = -problem.equations.residuals(units, decimals).astype(np.float64)
+    matrix = csc_array(problem.equations.matrix, dtype=np.float64)
+    return Model(matrix, rhs, problem.weights, lower - start, upper - start, down, up), units
+
+
+def _floor(numbers: Floats, decimals: int) -> Floats:
+    nearest = np.rint(np.clip(numbers, -1e200, 1e200) * 10.0**decimals)
+    floor = nearest - (nearest / 10.0**decimals > numbers)
+    # A bound that no result could reach only does harm to a solver.
+    return np.where(np.abs(floor) < 1e17, floor, np.copysign(np.inf, floor))
+
+
+def _ceil(numbers: Floats, decimals: int) -> Floats:
+    return -_floor(-numbers, decimals)
+
+
+def _protection_limits(problem: Problem) -> tuple[Floats, Floats]:
+    """For each sensitive cell, the nearest protected numbers of units below and above it."""
+
+    def limits(levels: Floats, rounding: str, unusable: float) -> Floats:
+        values, levels = problem.values[problem.sensitive], levels[problem.sensitive]
+        with localcontext(Context(prec=MAX_PREC, rounding=rounding)):
+            units = [
+                float((exact(value) + exact(level)).scaleb(problem.decimals).to_integral_value())
+                for value, level in zip(values.tolist(), levels.tolist(), strict=True)
+            ]
+        return np.where(levels != 0, units, unusable)
+
+    return limits(-problem.lpl, ROUND_FLOOR, -np.inf), limits(problem.upl, ROUND_CEILING, np.inf)

@@ -1,0 +1,121 @@
+"""Shrinks a model without losing any of its tables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array, csc_array, csr_array, eye_array
+from scipy.sparse.csgraph import connected_components
+
+from ctagui.arrays import Floats
+from ctagui.solve.model import Model, Rows
+
+_ROUNDS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """A smaller model. Its changes `d` are `spread @ d + settled` in the original one."""
+
+    model: Model
+    spread: Rows
+    settled: Floats
+
+    def expand(self, changes: Floats) -> Floats:
+        return self.spread @ changes + self.settled
+
+    def contract(self, changes: Floats) -> Floats:
+        """Original changes as this model's, averaged over merged cells."""
+        return self.spread.T @ changes / self.spread.sum(axis=0)
+
+
+def presolve(model: Model) -> Reduced | None:
+    """Decide forced directions, drop fixed cells and merge equal ones. None if no table exists."""
+    reduced = Reduced(model, csr_array(eye_array(len(model))), np.zeros(len(model)))
+    for _ in range(_ROUNDS):
+        before = len(reduced.model), len(reduced.model.open)
+        model = _tightened(reduced.model.without_forced()).without_forced()
+        if (model.low > model.high).any():
+            return None
+        reduced = _merge_equal(_drop_fixed(replace(reduced, model=model)))
+        if (distinct := _distinct_rows(reduced.model.without_forced())) is None:
+            return None
+        reduced = replace(reduced, model=distinct)
+        if (len(distinct), len(distinct.open)) == before:
+            break
+    return None if (reduced.model.low > reduced.model.high).any() else reduced
+
+
+def _tightened(model: Model) -> Model:
+    """Narrow each sensitive or pinned cell's bounds to what the rest of each sum can make up."""
+    if (model.low > model.high).any():
+        return model
+    terms = model.matrix.tocoo()
+    rows, cells, factors = terms.row, terms.col, terms.data
+    ends = factors * model.low[cells], factors * model.high[cells]
+
+    def rest_of_sum(extreme: Floats, unbounded: float) -> Floats:
+        # Beyond this size floats no longer add whole numbers exactly.
+        vast = np.abs(extreme) > 2.0**52 / np.diff(model.rows.indptr)[rows]
+        finite = np.where(vast, 0.0, extreme)
+        rest = np.bincount(rows, finite, len(model.rhs))[rows] - finite
+        return np.where(np.bincount(rows, vast, len(model.rhs))[rows] > vast, unbounded, rest)
+
+    one = (model.rhs[rows] - rest_of_sum(np.minimum(*ends), -np.inf)) / factors
+    other = (model.rhs[rows] - rest_of_sum(np.maximum(*ends), np.inf)) / factors
+    low, high = model.low.copy(), model.high.copy()
+    np.maximum.at(low, cells, np.ceil(np.minimum(one, other)))
+    np.minimum.at(high, cells, np.floor(np.maximum(one, other)))
+    return replace(model, low=low, high=high)
+
+
+def _drop_fixed(reduced: Reduced) -> Reduced:
+    model = reduced.model
+    fixed = model.low == model.high
+    if not fixed.any():
+        return reduced
+    changes, kept = np.where(fixed, model.low, 0.0), np.flatnonzero(~fixed)
+    arrays = (model.weights, model.low, model.high, model.down, model.up)
+    rhs = model.rhs - model.matrix @ changes
+    smaller = Model(model.matrix[:, kept], rhs, *(array[kept] for array in arrays))
+    return Reduced(smaller, reduced.spread[:, kept], reduced.expand(changes))
+
+
+def _merge_equal(reduced: Reduced) -> Reduced:
+    """Make one cell of a total and its only movable part."""
+    model, rows = reduced.model, reduced.model.rows
+    first = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (model.rhs == 0)]
+    first = first[rows.data[first] == -rows.data[first + 1]]
+    one, other = rows.indices[first], rows.indices[first + 1]
+    # Two intervals make one only if each has "no change" strictly inside it.
+    mergeable = (model.down > 0) == (model.up > 0)
+    tied = mergeable[one] & mergeable[other]
+    if not tied.any():
+        return reduced
+    links = coo_array((np.ones(tied.sum()), (one[tied], other[tied])), shape=(len(model),) * 2)
+    count, groups = connected_components(links, directed=False)
+    merge = csr_array((np.ones(len(model)), (np.arange(len(model)), groups)))
+
+    def largest(array: Floats) -> Floats:
+        result = np.full(count, -np.inf)
+        np.maximum.at(result, groups, array)
+        return result
+
+    matrix = csc_array(model.matrix @ merge)
+    matrix.eliminate_zeros()
+    limits = largest(model.low), -largest(-model.high), largest(model.down), largest(model.up)
+    merged = Model(matrix, model.rhs, merge.T @ model.weights, *limits)
+    return Reduced(merged, reduced.spread @ merge, reduced.settled)
+
+
+def _distinct_rows(model: Model) -> Model | None:
+    """The model without empty or repeated equations; None if an empty one is not satisfied."""
+    rows = model.rows
+    filled = np.flatnonzero(np.diff(rows.indptr))
+    if np.count_nonzero(model.rhs[filled]) < np.count_nonzero(model.rhs):
+        return None
+    keys = np.random.default_rng(0).integers(-(2**62), 2**62, len(model) + 1)
+    prints = rows.astype(np.int64) @ keys[1:] + model.rhs.astype(np.int64) * keys[0]
+    kept = np.sort(filled[np.unique(np.abs(prints[filled]), return_index=True)[1]])
+    if len(kept) == len(model.rhs):
+        return model
+    return replace(model, matrix=rows[kept].tocsc(), rhs=model.rhs[kept])

@@ -1,0 +1,140 @@
+"""A model written out as a mixed-integer program on arrays, scaled for a solver."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from ctagui.arrays import Flags, Floats, Ints
+from ctagui.solve.model import Model, Rows
+
+# Solvers work to about 1e-7, so numbers are scaled to stay this far above and below 1.
+_LARGEST_LEVEL = 2.0**20
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise `cost @ x + offset` with `row_low <= matrix @ x <= row_high`, `low <= x <= high`."""
+
+    cost: Floats
+    low: Floats
+    high: Floats
+    integer: Flags
+    matrix: Rows
+    row_low: Floats
+    row_high: Floats
+    offset: float = 0.0
+
+
+def change_scale(model: Model) -> float:
+    """The power of two that changes are divided by: 1 unless the levels are large."""
+    sizes = (model.down, model.up, model.least, model.rhs)
+    largest = max(np.abs(array).max(initial=1.0) for array in sizes)
+    return float(2.0 ** max(0.0, np.ceil(np.log2(largest / _LARGEST_LEVEL))))
+
+
+def weight_scale(weights: Floats) -> float:
+    positive = weights[weights > 0]
+    if not positive.size:
+        return 1.0
+    return float(2.0 ** np.round(np.log2(max(positive.min(), positive.max() / 2.0**24))))
+
+
+class Formulation:
+    """The program of a model, and the way between their solutions.
+
+    A change is the cell's least change, or its level on the side that its binary picks, plus a
+    rise and minus a fall. This is the published model with the levels moved to the binaries'
+    columns. Open cells need finite bounds.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.unit = model, change_scale(model)
+        self.cost_unit = self.unit * weight_scale(model.weights)
+        cells = model.open
+        self.base = model.least - model.down
+        self.rise_room = model.high - model.least - model.up
+        self.fall_room = self.base - model.low
+        self.rising = np.flatnonzero((self.rise_room > 0) & (model.least >= 0))
+        self.falling = np.flatnonzero((self.fall_room > 0) & (model.least <= 0))
+        # Toward zero from a least change there is no room: that change is a bound.
+        self.binaries = len(self.rising) + len(self.falling) + np.arange(len(cells))
+        self.rises = _selection(self.rising, len(model), 0, self.width)
+        self.falls = _selection(self.falling, len(model), len(self.rising), self.width)
+        self.picks = _selection(cells, len(model), self.width - len(cells), self.width)
+
+    @property
+    def width(self) -> int:
+        return len(self.rising) + len(self.falling) + len(self.binaries)
+
+    def program(self) -> Program:
+        model, cells, unit = self.model, self.model.open, self.unit
+        rise_room, fall_room = self.rise_room / unit, self.fall_room / unit
+        sums = model.matrix @ (self.rises - self.falls + self._scaled(model.up + model.down))
+        rhs = (model.rhs - model.matrix @ self.base) / unit
+        rise_only_up = (self.rises - self._scaled(self.rise_room))[cells]
+        fall_only_down = (self.falls + self._scaled(self.fall_room))[cells]
+        sizes = self.rises + self.falls + self._scaled(model.up - model.down)
+        return Program(
+            cost=sizes.T @ model.weights * unit / self.cost_unit,
+            low=np.zeros(self.width),
+            high=np.concatenate(
+                [rise_room[self.rising], fall_room[self.falling], np.ones(len(cells))]
+            ),
+            integer=np.arange(self.width) >= self.width - len(cells),
+            matrix=sp.csr_array(sp.vstack([sums, rise_only_up, fall_only_down], format="csr")),
+            row_low=np.concatenate([rhs, np.full(2 * len(cells), -np.inf)]),
+            row_high=np.concatenate([rhs, np.zeros(len(cells)), fall_room[cells]]),
+            offset=model.cost(self.base) / self.cost_unit,
+        )
+
+    def changes(self, solution: Floats) -> Floats:
+        solution = solution[: self.width]
+        levels = (self.model.up + self.model.down) * (self.picks @ solution)
+        return self.base + levels + (self.rises - self.falls) @ solution * self.unit
+
+    def upward(self, solution: Floats) -> Flags:
+        return solution[self.binaries] > 0.5
+
+    def solution(self, changes: Floats) -> Floats:
+        model, upward = self.model, self.model.directions(changes)
+        beyond = changes - self.base
+        beyond[model.open] -= upward * (model.up + model.down)[model.open]
+        beyond /= self.unit
+        rises, falls = np.maximum(beyond[self.rising], 0), np.maximum(-beyond[self.falling], 0)
+        return np.concatenate([rises, falls, upward])
+
+    def _scaled(self, per_cell: Floats) -> Rows:
+        """Each open cell's binary times its entry."""
+        return sp.csr_array(sp.diags_array(per_cell / self.unit) @ self.picks)
+
+
+def boxed(model: Model, reach: Floats) -> Model:
+    """The model with each open cell kept within `reach` beyond its levels."""
+    cells, low, high = model.open, model.low.copy(), model.high.copy()
+    low[cells] = np.maximum(low[cells], -model.down[cells] - reach)
+    high[cells] = np.minimum(high[cells], model.up[cells] + reach)
+    return replace(model, low=low, high=high)
+
+
+def safely_boxed(model: Model, known_cost: float) -> tuple[Model, float]:
+    """Finite bounds for the open cells, and the least cost of a table that they cut off.
+
+    A table that leaves the box costs more than `known_cost`, where that is finite and weights are
+    positive. Otherwise the box is merely wide, and a lower bound holds only up to the cost returned.
+    """
+    cells, own = model.open, model.own_cost()
+    weights = model.weights[cells]
+    everything = np.maximum(model.down, model.up).sum() + np.abs(model.least).sum()
+    reach = np.full(len(cells), 16 * (everything + np.abs(model.rhs).sum()))
+    if np.isfinite(known_cost):
+        reach[weights > 0] = np.ceil(max(known_cost - own, 0) / weights[weights > 0]) + 1
+    box = boxed(model, reach)
+    cut = (box.low[cells] > model.low[cells]) | (box.high[cells] < model.high[cells])
+    return box, own + float((weights * reach)[cut].min(initial=np.inf))
+
+
+def _selection(cells: Ints, count: int, first_column: int, width: int) -> Rows:
+    """A matrix that hands consecutive columns to `cells`."""
+    columns = first_column + np.arange(len(cells))
+    return sp.csr_array((np.ones(len(cells)), (cells, columns)), shape=(count, width))

@@ -1,0 +1,85 @@
+"""Turns a linear program's changes into whole ones that keep every sum exactly."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+from ctagui.arrays import Floats, Ints
+from ctagui.solve.clock import Clock
+from ctagui.solve.integer import solve_integer
+from ctagui.solve.linear import solve_linear
+from ctagui.solve.model import Model
+from ctagui.solve.program import Program, weight_scale
+from ctagui.solve.settings import Solver
+
+# A repair is good enough once it is proved within this share of the table's cost.
+_GAP = 2e-5
+_NODES = 200
+
+
+def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -> Floats | None:
+    """Whole changes near `changes`, in the same directions; None if the search finds none."""
+    model = model.decided(model.open, model.directions(changes))
+    nearest = np.clip(np.rint(changes), model.low, model.high)
+    if np.abs(_residuals(model, nearest)).max(initial=0) > 100:
+        # With very many digits the solver's tolerance is whole units: solve for the error alone.
+        program = _repair(model, nearest, np.arange(len(model)), np.inf)
+        if (highs := solve_linear(program, clock.left)) is None:
+            return None
+        changes = nearest + _steps(np.array(highs.getSolution().col_value))
+        nearest = np.clip(np.rint(changes), model.low, model.high)
+    if not _residuals(model, nearest).any():
+        return nearest
+    for cells, reach in _neighbourhoods(model, changes, nearest):
+        program = _repair(model, nearest, cells, reach)
+        answer = solve_integer(program, solver, clock.left, gap=_GAP, nodes=_NODES)
+        if answer.solution is not None:
+            repaired = nearest.copy()
+            repaired[cells] += np.rint(_steps(answer.solution))
+            if not _residuals(model, repaired).any():
+                return repaired
+    return None
+
+
+def _residuals(model: Model, changes: Floats) -> Floats:
+    return model.rhs - model.matrix.astype(np.int64) @ changes.astype(np.int64)
+
+
+def _neighbourhoods(model: Model, changes: Floats, nearest: Floats) -> Iterator[tuple[Ints, float]]:
+    """Ever more cells to repair the sums with, and how many units each may move."""
+    fractional = np.abs(changes - nearest) > 1e-6
+    terms = abs(model.matrix)
+    touched = (terms @ fractional > 0) | (_residuals(model, nearest) != 0)
+    shared = terms.T @ touched
+    yield np.flatnonzero((shared > 0) & (fractional | (nearest != 0))), 2.0
+    yield np.flatnonzero((shared > 1) | (nearest != 0) | fractional), 4.0
+    yield np.arange(len(model)), 1000.0
+
+
+def _repair(model: Model, nearest: Floats, cells: Ints, reach: float) -> Program:
+    """Steps up and down from `nearest`. None crosses zero, so that their cost is linear."""
+    at, weights = nearest[cells], model.weights[cells]
+    rise = np.minimum(model.high[cells] - at, np.where(at < 0, -at, np.inf))
+    fall = np.minimum(at - model.low[cells], np.where(at > 0, at, np.inf))
+    cost = np.concatenate(
+        [np.where(at < 0, -weights, weights), np.where(at > 0, -weights, weights)]
+    )
+    columns, residuals = model.matrix[:, cells].tocsr(), _residuals(model, nearest)
+    rows = np.flatnonzero((np.diff(columns.indptr) > 0) | (residuals != 0))
+    scale = weight_scale(model.weights)
+    return Program(
+        cost=cost / scale,
+        low=np.zeros(len(cost)),
+        high=np.minimum(np.concatenate([rise, fall]), reach),
+        integer=np.ones(len(cost), dtype=bool),
+        matrix=sp.csr_array(sp.hstack([columns[rows], -columns[rows]], format="csr")),
+        row_low=residuals[rows],
+        row_high=residuals[rows],
+        offset=model.cost(nearest) / scale,
+    )
+
+
+def _steps(solution: Floats) -> Floats:
+    rises, falls = np.split(solution, 2)
+    return rises - falls
