@@ -38,7 +38,7 @@ class Task(QThread):
     def run(self) -> None:
         try:
             self._result = self._function()
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 (raised again on the GUI thread)
             self._error = error
 
     def _deliver(self) -> None:

@@ -1,12 +1,14 @@
 """Small parts that several panels and dialogs use. None of them reads text as markup."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
+from ctagui.errors import OutputError
 from ctagui.gui.theme import icon
 
 
@@ -71,3 +73,35 @@ def message_box(parent: QWidget | None, headline: str, detail: str = "") -> QMes
 
 def show_error(parent: QWidget | None, headline: str, error: object) -> None:
     message_box(parent, headline, sentence(error)).open()
+
+
+def with_suffix(chosen: Path, suffix: str, others: Iterable[str] = ()) -> Path:
+    """The path from a save dialog, with `suffix` added unless it has that or one of `others`.
+
+    Raises:
+        OutputError: The longer name is taken, and the dialog never asked about replacing it.
+    """
+    if chosen.suffix.lower() in (suffix, *others):
+        return chosen
+    path = chosen.with_name(chosen.name + suffix)
+    if path.exists():
+        raise OutputError(f"{path.name} already exists; choose it by its full name to replace it")
+    return path
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that gives way, with an ellipsis, rather than widen the window."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(40, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
+        with QPainter(self) as painter:
+            painter.drawText(room, self.alignment().value, text)

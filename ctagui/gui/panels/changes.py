@@ -1,0 +1,183 @@
+"""The changed cells as a list that can be sorted and filtered."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout
+
+from ctagui.arrays import Flags, Floats, Ints
+from ctagui.gui.numbers import counted, format_change, format_number, format_percent
+from ctagui.gui.panels.computed import ComputedPanel
+from ctagui.gui.panels.listing import Column, Listing, Row
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import ElidedLabel
+from ctagui.problem.problem import Status
+from ctagui.problem.quality import cell_changes
+from ctagui.project import Run
+from ctagui.table.table import Table
+
+_COLUMNS = (
+    Column("Cell", numeric=False),
+    Column("Kind", numeric=False),
+    Column("True"),
+    Column("Adjusted"),
+    Column("Change", "Sorted by the size of the change, whatever its sign"),
+    Column("Change %", "Sorted by the size of the change, whatever its sign"),
+)
+_KINDS = ("Inner cell", "Total", "Sensitive", "Sensitive total")
+# Each filter with the kinds that it lets through. The last also asks for the grid's selection.
+_FILTERS = {
+    "All changed cells": (0, 1, 2, 3),
+    "Sensitive cells": (2, 3),
+    "Other cells": (0, 1),
+    "Totals": (1, 3),
+    "In the grid's selection": (0, 1, 2, 3),
+}
+
+
+@dataclass(frozen=True)
+class _Query:
+    kinds: tuple[int, ...]
+    words: list[str]
+    within: Ints | None
+    column: int
+    descending: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Changes:
+    run: Run
+    adjusted: Floats
+    changes: Floats
+    kinds: Ints
+    cells: Ints
+
+    def row(self, at: int) -> Row:
+        cell, problem = int(self.cells[at]), self.run.problem
+        true, change = float(problem.values[cell]), float(self.changes[cell])
+        texts = (
+            self.run.table.cell_name(cell),
+            _KINDS[self.kinds[cell]],
+            format_number(true, self.run.table.decimals),
+            format_number(self.adjusted[cell], problem.decimals),
+            format_change(change, problem.decimals),
+            format_percent(change / abs(true), signed=True) if true else "from 0",
+        )
+        direction = "up" if change > 0 else "down"
+        return Row(texts, cell, icon=direction, colour=direction)
+
+
+class ChangesPanel(ComputedPanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._cells: Ints = np.zeros(0, dtype=np.int64)
+        self._choosing = False
+        self.kind = QComboBox(accessibleName="Which changes to list")
+        self.kind.addItems(list(_FILTERS))
+        self.words = QLineEdit(placeholderText="Filter by code or label", clearButtonEnabled=True)
+        self.words.setMaximumWidth(260)
+        self.count = ElidedLabel("muted")
+        self.listing = Listing("Changed cells", _COLUMNS)
+        self.listing.horizontalHeader().setSortIndicator(5, Qt.SortOrder.DescendingOrder)
+        self.listing.setSortingEnabled(True)
+        top = QHBoxLayout()
+        top.setContentsMargins(10, 4, 10, 4)
+        top.setSpacing(8)
+        for widget, stretch in ((self.kind, 0), (self.words, 1), (self.count, 1)):
+            top.addWidget(widget, stretch)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(self.listing)
+        self.listing.cell_chosen.connect(self._go_to)
+        self.listing.horizontalHeader().sortIndicatorChanged.connect(self.refresh)
+        self.kind.currentIndexChanged.connect(self.refresh)
+        self.words.textChanged.connect(self.refresh)
+        session.run_changed.connect(self.refresh)
+        session.selection_changed.connect(self._follow_grid)
+
+    def computation(self) -> Callable[[], _Changes | None]:
+        header = self.listing.horizontalHeader()
+        query = _Query(
+            _FILTERS[self.kind.currentText()],
+            self.words.text().casefold().replace("/", " ").split(),
+            self.session.selection if self._follows_selection else None,
+            header.sortIndicatorSection(),
+            header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
+        )
+        return partial(_find_changes, self.session.run, query)
+
+    def present(self, found: _Changes | None) -> None:
+        if found is None:
+            self._cells = self._cells[:0]
+            self.count.clear()
+            self.listing.placeholder = "Protect the table to see which cells change."
+            self.listing.show_rows([])
+            return
+        self._cells, changed = found.cells, int(np.count_nonzero(found.changes))
+        part = "" if len(found.cells) == changed else f"{format_number(len(found.cells), 0)} of "
+        self.count.setText(part + counted(changed, "changed cell"))
+        self.listing.placeholder = "No changed cell matches." if changed else "No cell changed."
+        self.listing.show_lazily(len(found.cells), found.row)
+        self._select_current()
+
+    @property
+    def _follows_selection(self) -> bool:
+        return self.kind.currentIndex() == len(_FILTERS) - 1
+
+    def _go_to(self, cell: int) -> None:
+        # The jump selects one cell, which must not shrink the list that it was made from.
+        self._choosing = True
+        self.session.go_to(cell)
+        self._choosing = False
+
+    def _follow_grid(self) -> None:
+        if self._follows_selection and not self._choosing:
+            self.refresh()
+        elif self.isVisible():
+            self._select_current()
+
+    def _select_current(self) -> None:
+        rows = np.flatnonzero(self._cells == self.session.current)
+        if rows.size:
+            self.listing.setCurrentIndex(self.listing.rows.index(int(rows[0]), 0))
+        else:
+            self.listing.clearSelection()
+
+
+def _find_changes(run: Run | None, query: _Query) -> _Changes | None:
+    if run is None or run.adjusted is None:
+        return None
+    table, changes = run.table, cell_changes(run.problem, run.adjusted)
+    kinds = table.is_total + 2 * (table.status == Status.SENSITIVE)
+    cells = np.flatnonzero((changes != 0) & np.isin(kinds, query.kinds))
+    if query.within is not None:
+        cells = cells[np.isin(cells, query.within)]
+    for word in query.words:
+        cells = cells[_mention(table, cells, word)]
+    cells = cells[np.argsort(_reading_order(table, cells))]
+    true, sizes = table.values[cells], np.abs(changes[cells])
+    with np.errstate(divide="ignore"):
+        relative = sizes / np.abs(true)
+    keys = (np.arange(len(cells)), kinds[cells], true, run.adjusted[cells], sizes, relative)
+    key = keys[query.column]
+    order = np.argsort(-key if query.descending else key, kind="stable")
+    return _Changes(run, run.adjusted, changes, kinds, cells[order])
+
+
+def _mention(table: Table, cells: Ints, word: str) -> Flags:
+    found = np.zeros(len(cells), dtype=bool)
+    for dimension, at in zip(table.dimensions, np.unravel_index(cells, table.shape), strict=True):
+        names = zip(dimension.codes, dimension.labels, strict=True)
+        found |= np.array([word in f"{code} {label}".casefold() for code, label in names])[at]
+    return found
+
+
+def _reading_order(table: Table, cells: Ints) -> Ints:
+    categories = zip(table.dimensions, np.unravel_index(cells, table.shape), strict=True)
+    places = [np.argsort(dimension.outline)[at] for dimension, at in categories]
+    return np.asarray(np.ravel_multi_index(places, table.shape))

@@ -1,0 +1,150 @@
+"""The earlier runs: compare two, or go back to one."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
+
+from ctagui.gui import wording
+from ctagui.gui.numbers import counted, format_number, format_percent, format_rough
+from ctagui.gui.panels.computed import ComputedPanel
+from ctagui.gui.panels.listing import Column, Listing, Row
+from ctagui.gui.panels.quality import quality_of
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import ElidedLabel
+from ctagui.problem.problem import Status
+from ctagui.project import Run
+
+_COLUMNS = (
+    Column("Run", numeric=False),
+    Column("Finished", numeric=False),
+    Column("Adjustment", numeric=False),
+    Column("Distance", "The weighted sum of all changes; comparable under one weighting only"),
+)
+_RESULTS = {
+    "safe": ("safe", "good"),
+    "infeasible": ("warning", "error"),
+    "timeout": ("warning", "warning"),
+}
+_Comparison = tuple[list[Run], list[Row], str]
+
+
+class HistoryPanel(ComputedPanel):
+    """The newest run is at the top. One selected run is compared with the run that is shown."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.summary = ElidedLabel()
+        self.go_back = QPushButton("Go back to this run", enabled=False)
+        self.go_back.setToolTip("Bring back its table, settings and result. Undo returns here.")
+        self.runs = Listing("Runs", _COLUMNS, wide=2)
+        self.runs.placeholder = "Every run is kept here, with its settings."
+        self.runs.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
+        columns = [Column("Measure", numeric=False), Column(""), Column("")]
+        self.comparison = Listing("Comparison of runs", columns)
+        header = self.comparison.horizontalHeader()
+        header.setSectionResizeMode(header.ResizeMode.Stretch)
+        top = QHBoxLayout()
+        top.setContentsMargins(10, 4, 10, 4)
+        top.addWidget(self.summary, 1)
+        top.addWidget(self.go_back)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=1)
+        halves.addWidget(self.runs)
+        halves.addWidget(self.comparison)
+        halves.setSizes([4700, 5300])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(halves, 1)
+        self.go_back.clicked.connect(self._go_back)
+        self.runs.selectionModel().selectionChanged.connect(self._compare)
+        session.run_changed.connect(self._list_runs)
+        session.table_changed.connect(self._offer_going_back)
+        self._list_runs()
+
+    def computation(self) -> Callable[[], _Comparison]:
+        runs, chosen = self.session.job.runs, self._selected()[-2:]
+        for other in (self.session.run, *runs[::-1]):
+            if other and other not in chosen and len(chosen) < 2:
+                chosen.append(other)
+        return partial(_compared, sorted(chosen, key=runs.index))
+
+    def present(self, comparison: _Comparison) -> None:
+        runs, rows, summary = comparison
+        titles = [f"Run {self.session.job.runs.index(run) + 1}" for run in runs]
+        self.comparison.rows.columns[1:] = map(Column, [*titles, "", ""][:2])
+        self.comparison.show_rows(rows)
+        self.comparison.setVisible(bool(rows))
+        self.summary.setText(f"{' and '.join(titles)}{summary}" if summary else "")
+
+    def _selected(self) -> list[Run]:
+        runs, ranges = self.session.job.runs, self.runs.selectionModel().selectedRows()
+        return [runs[-1 - index.row()] for index in ranges if index.row() < len(runs)]
+
+    def _list_runs(self) -> None:
+        runs, shown = self.session.job.runs, self.session.run
+
+        def row(at: int) -> Row:
+            run, number = runs[-1 - at], len(runs) - at
+            distance = "no table" if run.distance is None else format_rough(run.distance)
+            name = f"{number} (shown)" if run is shown else str(number)
+            finished = run.finished.astimezone().strftime("%d %b %H:%M")
+            texts = (name, finished, wording.describe_policy(run.table.policy), distance)
+            return Row(texts, None, *_RESULTS[run.status])
+
+        self.runs.show_lazily(len(runs), row)
+        self._compare()
+
+    def _compare(self) -> None:
+        self._offer_going_back()
+        self.refresh()
+
+    def _offer_going_back(self) -> None:
+        chosen = self._selected()
+        already = chosen == [self.session.run] and self.session.run_is_current
+        self.go_back.setEnabled(len(chosen) == 1 and not already)
+
+    def _go_back(self) -> None:
+        (run,) = self._selected()
+        self.session.set_settings(run.settings)
+        self.session.go_back(run)
+
+
+def _compared(runs: list[Run]) -> _Comparison:
+    columns = [*map(_measures, runs), {}, {}][:2]
+    rows = []
+    for name in columns[0] | columns[1]:
+        one, other = (column.get(name, "") for column in columns)
+        rows.append(Row((name, one, other), colour="muted" if one == other else "text"))
+    return runs, rows, _difference(*runs) if len(runs) == 2 else ""
+
+
+def _difference(one: Run, other: Run) -> str:
+    same_cells = one.table.dimensions == other.table.dimensions
+    if one.adjusted is None or other.adjusted is None or not same_cells:
+        return " are compared. Select any two to compare those."
+    differing = int(np.count_nonzero(one.adjusted != other.adjusted))
+    words = f"differ in {counted(differing, 'cell')}" if differing else "give the same table"
+    return f" {words}. Select any two to compare those."
+
+
+def _measures(run: Run) -> dict[str, str]:
+    results = {"safe": "Safe", "infeasible": "No safe table exists", "timeout": "None found"}
+    sensitive = np.count_nonzero(run.table.status == Status.SENSITIVE)
+    measures = {"Result": results[run.status], "Sensitive cells": format_number(sensitive, 0)}
+    if (quality := quality_of(run)) and run.distance is not None:
+        everything = quality.groups[0]
+        measures |= {
+            "Cells changed": format_number(everything.changed, 0),
+            "Largest change": format_number(everything.largest_absolute),
+            "Mean change": format_rough(everything.mean_absolute, 3),
+            "Mean change %": format_percent(everything.mean_relative, 2),
+            "Distance": format_rough(run.distance),
+            "Gap to the best": "" if run.gap is None else format_percent(run.gap, 2),
+        }
+        for group in quality.groups:
+            if group.name == "Other cells":
+                measures["Largest % in other cells"] = format_percent(group.largest_relative)
+    return measures | {"Time": wording.seconds(run.seconds)} | wording.choices(run)

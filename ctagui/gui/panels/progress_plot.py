@@ -1,0 +1,111 @@
+"""The distance and the lower bound over time, with the gap between them shaded."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from ctagui.arrays import Floats
+from ctagui.gui.panels.plot import Plot, pen, translucent
+from ctagui.gui.panels.story import Story
+from ctagui.gui.theme import colours
+
+_MOST_POINTS = 400
+
+
+class ProgressPlot(Plot):
+    """`series` holds what is drawn, by the name it has in the legend."""
+
+    def __init__(self) -> None:
+        super().__init__("Progress", "Seconds", "Distance")
+        self.series: dict[str, pg.GraphicsObject] = {}
+        self._story, self._now = Story(), 0.0
+        self._legend = pg.LegendItem(colCount=5, horSpacing=2, frame=False)
+        self._legend.layout.setContentsMargins(0, 0, 0, 0)
+        self._legend.setEnabled(False)
+        self.chart.layout.removeItem(self.chart.titleLabel)
+        self.chart.layout.addItem(self._legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
+        self.chart.layout.setRowFixedHeight(0, 24)
+        self.chart.layout.setContentsMargins(4, 2, 30, 2)
+        self._legend_key: object = None
+        self.setToolTip(
+            "<p>The distance is the weighted sum of all changes. No safe table can have a distance "
+            "under the lower bound, so the best possible lies in the shaded gap. The objective of "
+            "a step is neither a safe table nor a bound.</p>"
+        )
+
+    def show_story(self, story: Story, now: float) -> None:
+        self._story, self._now = story, now
+        if self.isVisible():
+            self.redraw()
+
+    def draw(self) -> None:
+        story, theme, self.series = self._story, colours(), {}
+        distances, bounds = _stairs(story.distances, self._now), _stairs(story.bounds, self._now)
+        if story.distances and story.bounds:
+            edges = (pg.PlotCurveItem(*edge) for edge in _overlap(distances, bounds))
+            self.chart.addItem(pg.FillBetweenItem(*edges, brush=translucent(theme.accent, 45)))
+        if story.objectives:
+            stride = len(story.objectives) // _MOST_POINTS + 1
+            self.series["Steps"] = pg.ScatterPlotItem(
+                *np.transpose(story.objectives[::stride]), size=5, pen=None, brush=theme.muted
+            )
+        if story.bounds:
+            dashed = pen(theme.down, 2, Qt.PenStyle.DashLine)
+            self.series["Lower bound"] = pg.PlotCurveItem(*bounds, pen=dashed, antialias=True)
+        if story.distances:
+            solid = pen(theme.accent, 2)
+            self.series["Safe table"] = pg.PlotCurveItem(*distances, pen=solid, antialias=True)
+        low, high = _range(story)
+        if story.backtracks:
+            self.series["Backtrack"] = pg.PlotCurveItem(
+                np.repeat(story.backtracks, 2),
+                np.tile([low, high], len(story.backtracks)),
+                connect="pairs",
+                pen=pen(theme.error, 1, Qt.PenStyle.DotLine),
+            )
+        for item in self.series.values():
+            self.chart.addItem(item)
+        self.chart.getAxis("left").setStyle(showValues=bool(self.series))
+        self.chart.setRange(xRange=(0, max(self._now, 0.1)), yRange=(low, high), padding=0.02)
+        self._fill_legend()
+
+    def _fill_legend(self) -> None:
+        if (key := (list(self.series), colours().muted.name())) != self._legend_key:
+            self._legend_key = key
+            self._legend.clear()
+            self._legend.setLabelTextColor(colours().muted)
+            for name in sorted(self.series, key=_LEGEND_ORDER.index):
+                self._legend.addItem(self.series[name], name)
+
+
+_LEGEND_ORDER = ["Safe table", "Lower bound", "Steps", "Backtrack"]
+
+
+def _stairs(points: list[tuple[float, float]], now: float) -> tuple[Floats, Floats]:
+    """A line that holds each value until the next one, and the last until `now`."""
+    times, values = np.reshape(points, (-1, 2)).T
+    return np.repeat(np.append(times, now), 2)[1:-1], np.repeat(values, 2)
+
+
+def _overlap(*lines: tuple[Floats, Floats]) -> list[tuple[Floats, Floats]]:
+    """The lines from the moment when all have begun."""
+    start, cut = max(times[0] for times, _ in lines), []
+    for times, values in lines:
+        first = int(np.searchsorted(times, start, side="right")) - 1
+        cut.append((np.maximum(times[first:], start), values[first:]))
+    return cut
+
+
+def _range(story: Story) -> tuple[float, float]:
+    """Leaves out a wild first table or a weak first bound, which would flatten all the rest."""
+    values = [value for _, value in (*story.distances, *story.bounds, *story.objectives)]
+    if not values:
+        return 0.0, 1.0
+    low, high = min(values), max(values)
+    if story.distances:
+        best = story.distances[-1][1]
+        proved = story.bounds[-1][1] if story.bounds else low
+        reach = max(4 * (best - proved), 0.25 * best)
+        low, high = max(low, proved - reach), min(high, best + reach)
+    margin = 0.06 * (high - low) or 0.02 * high or 1.0
+    return max(low - margin, 0.0), high + margin

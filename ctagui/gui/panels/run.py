@@ -1,0 +1,138 @@
+"""The run as it happens, and afterwards."""
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSplitter, QVBoxLayout, QWidget
+
+from ctagui.gui import wording
+from ctagui.gui.numbers import counted, format_number, format_rough
+from ctagui.gui.panels.listing import Column, Listing, Row
+from ctagui.gui.panels.progress_plot import ProgressPlot
+from ctagui.gui.panels.story import Story
+from ctagui.gui.protection import Protection
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import ElidedLabel, plain_label
+from ctagui.problem.problem import Status
+from ctagui.project import Run
+
+_COLUMNS = (
+    Column("Step", "The sensitive cells are settled one cluster at a time", numeric=False),
+    Column("Cells", "Sensitive cells in the cluster"),
+    Column("State", numeric=False),
+    Column("Objective", "The value of this step's model: neither a safe table nor a bound"),
+    Column("Time"),
+)
+_STATES = {
+    "timeout": ("out of time", "warning"),
+    "infeasible": ("no solution", "error"),
+    "backtrack": ("backtrack", "error"),
+    "unchanged": ("unchanged", "muted"),
+}
+
+
+class RunPanel(QWidget):
+    def __init__(self, session: Session, protection: Protection) -> None:
+        super().__init__()
+        self._session, self._protection, self._story = session, protection, Story()
+        self.headline, self.figures = ElidedLabel(), plain_label(role="muted")
+        self.bar = QProgressBar(textVisible=False, maximumWidth=180, minimumWidth=120)
+        self.steps, self.plot = Listing("Steps of the run", _COLUMNS), ProgressPlot()
+        self.steps.placeholder = "The steps of a run appear here."
+        top = QHBoxLayout()
+        top.setContentsMargins(10, 6, 10, 6)
+        top.setSpacing(12)
+        top.addWidget(self.headline, 1)
+        top.addWidget(self.bar)
+        top.addWidget(self.figures)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=1)
+        halves.addWidget(self.steps)
+        halves.addWidget(self.plot)
+        halves.setSizes([5000, 5000])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(halves, 1)
+        protection.started.connect(self._begin)
+        protection.progressed.connect(self._follow)
+        protection.ended.connect(self._show_result)
+        session.run_changed.connect(self._show_result)
+        session.table_changed.connect(self._show_headline)
+        self._show_result()
+
+    def _begin(self) -> None:
+        self._story = Story()
+        self.steps.show_rows([])
+        self.bar.show()
+        self._follow()
+
+    def _follow(self) -> None:
+        story, now = self._story.catch_up(self._protection.events), self._protection.seconds
+        last = story.steps[-1] if story.steps else None
+        doing = "Starting" if last is None else last.stage or "Protecting"
+        if last and last.number:
+            doing += f", step {last.number} of {last.of}"
+        self.headline.setText(doing + "…")
+        self.bar.setRange(0, last.of if last else 0)
+        self.bar.setValue(last.number - (last.ended is None) if last and last.number else 0)
+        limit = format_number(self._protection.settings.time_limit)
+        found = "Safe table found" if story.distances else ""
+        parts = [found, wording.closeness(story.gap), f"{int(now)} s of at most {limit}"]
+        self.figures.setText(", ".join(filter(None, parts)))
+        self._show_story(now, running=True)
+
+    def _show_result(self) -> None:
+        if self._protection.is_running:
+            return
+        run = self._session.run
+        self._story = Story().catch_up(run.events if run else ())
+        self.bar.hide()
+        self.figures.setText(_figures(run) if run else "")
+        self._show_headline()
+        self._show_story(run.seconds if run else 1.0, running=False)
+
+    def _show_headline(self) -> None:
+        session, run = self._session, self._session.run
+        if self._protection.is_running:
+            return
+        if run is None and not np.any(session.table.status == Status.SENSITIVE):
+            text = "Select the cells at risk and mark them sensitive, or let Rules find them."
+        elif run is None:
+            text = "Press Protect to find the closest safe table."
+        elif not session.run_is_current:
+            text = "The table has changed since this run. Protect it again before you export."
+        elif run.adjusted is not None:
+            changed = counted(np.count_nonzero(run.problem.changed(run.adjusted)), "cell")
+            text = f"{wording.ending(run)} with {changed} changed. The table is ready to export."
+        elif run.status == "infeasible":
+            text = f"{wording.ending(run)}. No safe table exists: see Problems for why."
+        else:
+            text = f"{wording.ending(run)} with no safe table. Allow more time under Adjustment."
+        self.headline.setText(text)
+
+    def _show_story(self, now: float, *, running: bool) -> None:
+        steps, scroller = self._story.steps, self.steps.verticalScrollBar()
+
+        def row(at: int) -> Row:
+            step = steps[at]
+            took = wording.seconds(max((now if step.ended is None else step.ended) - step.began, 0))
+            if not step.number:
+                return Row((step.stage, "", "", "", took), colour="accent")
+            unended = "solving…" if running and step.ended is None else "cut short"
+            state, colour = _STATES.get(step.state, (step.state or unended, "text"))
+            objective = "" if step.objective is None else format_rough(step.objective)
+            name, cells = f"    Cluster {step.number} of {step.of}", format_number(step.cells, 0)
+            return Row((name, cells, state, objective, took), colour=colour)
+
+        at_end = scroller.value() == scroller.maximum()
+        self.steps.show_lazily(len(steps), row, continued=running)
+        if at_end or not running:
+            self.steps.scrollToBottom()
+        self.plot.show_story(self._story, now)
+
+
+def _figures(run: Run) -> str:
+    named = {"Distance": run.distance, "lower bound": run.lower_bound}
+    parts = [f"{name} {format_rough(value)}" for name, value in named.items() if value is not None]
+    if run.backtracks:
+        parts.append(counted(run.backtracks, "backtrack"))
+    return ", ".join(parts) if run.distance is not None else ""

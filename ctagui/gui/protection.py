@@ -1,0 +1,109 @@
+"""Starts, watches and stops the run."""
+
+import threading
+import time
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ctagui.errors import CtaError
+from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.session import Session
+from ctagui.project import Run, run_protection
+from ctagui.solve.events import Event
+from ctagui.solve.settings import Settings
+
+_TICK_MS = 150
+
+
+class Protection(QObject):
+    """At most one run at a time. The table may be edited meanwhile; the result is then out of date.
+
+    Attributes:
+        events: What the run in progress has reported so far.
+
+    Signals:
+        started: A run began.
+        progressed: Time has passed, and there may be more events.
+        ended: The run is over, in whatever way. The session already has its result, if any.
+        finished(Run): After `ended`, the run gave this result.
+        failed(CtaError): After `ended`, the run gave none.
+    """
+
+    started = Signal()
+    progressed = Signal()
+    ended = Signal()
+    finished = Signal(object)
+    failed = Signal(object)
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self.events: list[Event] = []
+        self.settings = Settings()
+        self._session = session
+        self._task: Task | None = None
+        self._stop = threading.Event()
+        self._began = 0.0
+        # Events are collected and shown in batches, so that no flood of them can stall the window.
+        self._ticker = QTimer(self, interval=_TICK_MS)
+        self._ticker.timeout.connect(self.progressed)
+
+    @property
+    def is_running(self) -> bool:
+        return self._task is not None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def start(self, *, from_scratch: bool = False) -> None:
+        if self.is_running:
+            return
+        job, index = self._session.job, self._session.job_index
+        earlier = None if from_scratch else self._last_safe_run()
+        events, stop = list[Event](), threading.Event()
+        self.events, self._stop, self.settings = events, stop, job.settings
+        self._began = time.monotonic()
+
+        def protect() -> Run:
+            run = run_protection(
+                job.table, job.settings, earlier=earlier, on_event=events.append, stop=stop
+            )
+            _ = run.problem  # Every view needs it, so it is posed here, off the GUI thread.
+            return run
+
+        self._task = run_in_background(
+            self, protect, lambda run: self._finish(run, index), self._fail
+        )
+        self._ticker.start()
+        self.started.emit()
+
+    def stop(self) -> None:
+        """End the run and keep the best safe table so far."""
+        self._stop.set()
+
+    def abandon(self) -> None:
+        """End the run and drop its result."""
+        if self._task is not None:
+            self._stop.set()
+            self._task.cancel()
+            self._idle()
+            self.ended.emit()
+
+    def _last_safe_run(self) -> Run | None:
+        candidates = [self._session.run, *reversed(self._session.job.runs)]
+        return next((run for run in candidates if run and run.adjusted is not None), None)
+
+    def _idle(self) -> None:
+        self._task = None
+        self._ticker.stop()
+
+    def _finish(self, run: Run, job_index: int) -> None:
+        self._idle()
+        self._session.add_run(run, job_index)
+        self.ended.emit()
+        self.finished.emit(run)
+
+    def _fail(self, error: CtaError) -> None:
+        self._idle()
+        self.ended.emit()
+        self.failed.emit(error)

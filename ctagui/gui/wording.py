@@ -1,0 +1,107 @@
+"""Runs and settings in a statistician's words."""
+
+import math
+
+from ctagui.gui.numbers import counted, format_number, format_percent
+from ctagui.project import Run
+from ctagui.solve.settings import SOLVER_NAMES, Method
+from ctagui.table.policy import ALL_TOTALS, Policy, Weighting
+
+METHOD_NAMES: dict[Method, str] = {
+    "auto": "Automatic",
+    "fix-and-relax": "Fix-and-relax",
+    "branch-and-cut": "Branch-and-cut",
+}
+
+# Each weighting's name, and a sentence on what it does.
+WEIGHTING_WORDS: dict[Weighting, tuple[str, str]] = {
+    "unit": ("All cells alike", "Keeps the sum of all changes as small as it can be."),
+    "inverse-sqrt": ("Favour small cells", "Moves part of the change to larger cells."),
+    "inverse": ("By percentage", "Keeps percent changes small, so large cells take the most."),
+    "value": ("Favour large cells", "Spares large cells and totals; small cells change more."),
+}
+
+
+def closeness(gap: float | None) -> str:
+    """What a gap proves. It is rounded up, so that it never claims too much."""
+    if gap is None or gap >= 1:
+        return ""
+    if gap < 1e-9:
+        return "the best possible"
+    decimals = 2 if gap < 0.001 else 1
+    steps = 10 ** (decimals + 2)
+    rounded = math.ceil(round(gap * steps, 6)) / steps
+    return f"within {format_percent(rounded, decimals)} of the best possible"
+
+
+def verdict(run: Run | None, *, current: bool) -> tuple[str, str]:
+    """Where the table stands, and the style role to say it in."""
+    if run is None:
+        return "Not protected yet", "muted"
+    if not current:
+        return "Out of date: the table has changed since this run", "warning"
+    if run.status == "infeasible":
+        return "No safe table exists", "error"
+    if run.status == "timeout":
+        return f"No safe table: {_CUT_SHORT[run.ending]} before one was found", "warning"
+    if not len(run.problem.sensitive):
+        return "Nothing was protected: no cell is marked sensitive", "warning"
+    return "Safe: every sensitive cell is protected, every total adds up", "good"
+
+
+_CUT_SHORT = {
+    "finished": "the search ended",
+    "time-limit": "time ran out",
+    "stopped": "the run was stopped",
+    "failed": "the solver failed",
+}
+
+
+def ending(run: Run) -> str:
+    how = {
+        "finished": "Finished in",
+        "time-limit": "Time ran out after",
+        "stopped": "Stopped after",
+        "failed": "The solver failed after",
+    }
+    return f"{how[run.ending]} {seconds(run.seconds)}"
+
+
+def seconds(count: float) -> str:
+    return f"{format_number(count, 2 if count < 1 else 1)} s"
+
+
+def kept_totals(level: int | None) -> str:
+    names = {None: "None", 0: "The grand total", ALL_TOTALS: "All totals"}
+    return names.get(level, f"Totals down to level {level}")
+
+
+def describe_policy(policy: Policy) -> str:
+    parts = [WEIGHTING_WORDS[policy.weighting][0]]
+    if policy.keep_totals is not None:
+        parts.append(f"{kept_totals(policy.keep_totals).lower()} kept")
+    if policy.max_change is not None:
+        parts.append(f"at most {format_number(policy.max_change)}% change")
+    if policy.decimals is not None:
+        parts.append(counted(policy.decimals, "decimal"))
+    return ", ".join(parts)
+
+
+def choices(run: Run) -> dict[str, str]:
+    """Everything that the user chose for a run, by name."""
+    policy, settings = run.table.policy, run.settings
+    cap = "None" if policy.max_change is None else f"{format_number(policy.max_change)}%"
+    named = {
+        "Weighting": WEIGHTING_WORDS[policy.weighting][0],
+        "Totals kept": kept_totals(policy.keep_totals),
+        "Cap on change": cap,
+        "Decimals": str(run.problem.decimals),
+        "Method": METHOD_NAMES[settings.method],
+        "Solver": SOLVER_NAMES[settings.solver],
+        "Time limit": f"{format_number(settings.time_limit)} s",
+        "Close enough": f"{format_number(settings.gap)}%",
+        "Seed": str(settings.seed),
+    }
+    if settings.method == "fix-and-relax":
+        named["Clusters"] = f"{settings.clusters}, {settings.partition}"
+    return named
