@@ -14,7 +14,7 @@ from ctagui.errors import InputError
 from ctagui.formats.atomic import replacing
 from ctagui.formats.text import read_text
 from ctagui.limits import MAX_CELLS
-from ctagui.problem.decimals import MAX_DIGITS, decimals_needed
+from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, plain
 from ctagui.problem.equations import Equations
 from ctagui.problem.problem import Status
 from ctagui.project import Job
@@ -104,8 +104,11 @@ def read_jj(path: Path, encoding: str | None = None) -> Job:
     if not _has_status(cell_lines):
         notes.append("The file has no status column, so no cell is marked sensitive.")
     outside = (table.values < table.lower) | (table.values > table.upper)
-    if count := np.count_nonzero(outside & (table.status != Status.FROZEN)):
-        notes.append(f"{count:,} of the values lie outside the bounds that the file gives them.")
+    if (found := np.flatnonzero(outside & (table.status != Status.FROZEN))).size:
+        value, lower, upper = (plain(cells[name][found[0]]) for name in ("value", "lb", "ub"))
+        others = f", as do {len(found) - 1:,} more" if len(found) > 1 else ""
+        cause = f"the value {value} lies outside its bounds, {lower} to {upper}{others}."
+        notes.append(str(cell_lines.error(order[found[0]], cause)))
     return Job(table, name=path.stem, notes=tuple(notes))
 
 

@@ -76,7 +76,7 @@ def with_totals(table: Table, figures: Floats) -> Floats:
 
 
 def _with_total_tops(table: Table, sizes: Floats) -> Floats:
-    unknown = np.isnan(sizes).any(axis=0)
+    unknown = np.isnan(sizes.sum(axis=0))
     if not (unknown & table.is_total).any():
         return sizes
     ranks, cells = np.nonzero((sizes > 0) & ~table.is_total)
@@ -92,8 +92,8 @@ def _over(table: Table, cells: Flags) -> Flags:
 
 
 def _check_tops(table: Table, sizes: Floats) -> None:
-    _refuse(table, np.isinf(sizes).any(axis=0), "has an infinite contribution")
-    rising = (np.diff(np.abs(sizes), axis=0) > 0).any(axis=0)
+    _refuse(table, np.isinf(sizes).sum(axis=0) > 0, "has an infinite contribution")
+    rising = (np.diff(np.abs(sizes), axis=0) > 0).sum(axis=0) > 0
     _refuse(table, rising, "has top contributions out of order; the largest comes first")
     totals = table.facts.get(SHADOW, table.values)
     # Contributions of both signs may well exceed their sum.

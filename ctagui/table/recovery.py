@@ -33,7 +33,8 @@ def recover_dimensions(equations: Equations) -> tuple[Dimension, ...] | None:
     order = np.argsort(grid_names)
     if not np.array_equal(grid_names[order], distinct):
         return None
-    return None if (grid[order[np.searchsorted(distinct, names)]] != sums).nnz else dimensions
+    differences = grid[order[np.searchsorted(distinct, names)]] - sums
+    return None if differences.count_nonzero() else dimensions
 
 
 def _with_negative_totals(equations: Equations) -> "csr_array[np.int64]":

@@ -10,7 +10,14 @@ from ctagui.arrays import Flags, Floats, Ints
 from ctagui.errors import InputError
 from ctagui.problem.problem import Status
 from ctagui.table import facts
-from ctagui.table.rule_notation import DEFAULT_MANUAL_PERCENT, Rule, parse_rules, setting
+from ctagui.table.rule_notation import (
+    DEFAULT_MANUAL_PERCENT,
+    RECORD_RULES,
+    Rule,
+    parse_rules,
+    rule_texts,
+    setting,
+)
 from ctagui.table.sensitivity import (
     Catch,
     dominance,
@@ -51,21 +58,41 @@ class Ruling:
         table: The table with the rules applied.
         caught: How many cells each rule catches, whether or not another does too.
         overruled: Cells that a rule catches but that stay frozen, or safe by hand.
+        short: Cells that a rule catches but that keep a lower level, set by hand.
     """
 
     table: Table
     caught: dict[Rule, int]
     overruled: Ints
+    short: Ints
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if not (count := len(self.overruled)):
-            return ()
-        others = f" and {count - 1:,} more" if count > 1 else ""
-        return (
-            f"The rules catch {self.table.cell_name(int(self.overruled[0]))}{others}, but a cell "
-            "that is frozen, or marked safe by hand, keeps its mark and is not protected.",
-        )
+        """Where the table is less protected than the rules alone would suggest."""
+        notes = []
+        if self.overruled.size:
+            notes.append(
+                f"The rules catch {self._named(self.overruled)}, but a cell that is frozen, or "
+                "marked safe by hand, keeps its mark and is not protected."
+            )
+        if self.short.size:
+            notes.append(
+                f"The rules ask for more protection in {self._named(self.short)}, but a cell "
+                "marked by hand keeps its levels."
+            )
+        on_records = [rule for rule in self.caught if rule.kind in RECORD_RULES]
+        has_holdings = facts.HOLDING + facts.COUNT in self.table.facts
+        if has_holdings and on_records and not any(rule.on_holdings for rule in on_records):
+            texts = rule_texts(replace(rule, on_holdings=True) for rule in on_records)
+            notes.append(
+                "The data have holdings, but these rules look at single records. "
+                f"The same rules for holdings are {'|'.join(texts)}."
+            )
+        return tuple(notes)
+
+    def _named(self, cells: Ints) -> str:
+        others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
+        return self.table.cell_name(int(cells[0])) + others
 
 
 def apply_rules(table: Table, rules: str | Iterable[str]) -> Table:
@@ -117,7 +144,12 @@ def judge(table: Table, texts: str | Iterable[str]) -> Ruling:
     )
     if setting(rules, "MAN") is not None:
         table = with_manual_levels(table, lasting & (table.lpl + table.upl == 0), rules)
-    return Ruling(table, caught, np.flatnonzero(found & fixed & ~sensitive))
+    # A level of 0 closes that side, so it is not a lower one.
+    short = ((table.lpl > 0) & (table.lpl < lpl)) | ((table.upl > 0) & (table.upl < upl))
+    kept = found & fixed
+    return Ruling(
+        table, caught, np.flatnonzero(kept & ~sensitive), np.flatnonzero(kept & sensitive & short)
+    )
 
 
 def unsupported(table: Table, rule: Rule) -> str | None:
@@ -140,6 +172,8 @@ def unsupported(table: Table, rule: Rule) -> str | None:
         )
     if rule.tops_needed > (known := facts.known_tops(table, prefix)):
         count = table.facts.get(prefix + facts.COUNT)
+        if not known and count is not None and np.array_equal(count, table.values):
+            return "is about amounts, and this is a table of counts"
         if not known or count is None or (count > known).any():
             return _lacking_tops(rule.tops_needed, known)
     unknown = _unknown(table, rule) & (table.status != Status.EMPTY)

@@ -32,6 +32,7 @@ class Catch:
 
 def dominance(table: Table, cells: Ints, prefix: str, n: int, k: Fraction) -> Catch:
     """The n largest contributions make up more than k% of the total."""
+    cells = cells[100 * _at_most(table, cells, prefix, n) >= float(k) * _totals(table)[cells]]
     figures = _Contributions(table, cells, prefix, n)
     excess = 100 * k.denominator * figures.leading - k.numerator * figures.total
     return figures.catch((excess > 0) & (figures.total > 0), excess, k.numerator)
@@ -41,6 +42,8 @@ def prior_posterior(
     table: Table, cells: Ints, prefix: str, ratio: Fraction, coalition: int
 ) -> Catch:
     """What a coalition of the next largest does not know is less than `ratio` of the largest."""
+    reach = float(ratio) * _at_most(table, cells, prefix, 1)
+    cells = cells[reach + _at_most(table, cells, prefix, coalition + 1) >= _totals(table)[cells]]
     figures = _Contributions(table, cells, prefix, coalition + 1)
     unknown = figures.total - figures.leading
     excess = ratio.numerator * figures.largest - ratio.denominator * unknown
@@ -100,6 +103,14 @@ class _Contributions:
         values[totals == 0], totals[totals == 0] = 1, 1
         levels = _rounded_up(self._table, excess[fires] * values, totals * denominator * self._unit)
         return Catch(self._cells[fires], levels)
+
+
+def _at_most(table: Table, cells: Ints, prefix: str, n: int) -> Floats:
+    """A little more than the n largest can come to, which clears most cells without integers."""
+    ranks = range(1, min(n, facts.known_tops(table, prefix)) + 1)
+    tops = [table.facts[prefix + facts.top(rank)][cells] for rank in ranks]
+    leading: Floats = n * tops[0] if facts.top_weight(1) in table.facts else np.sum(tops, axis=0)
+    return leading * (1 + 1e-9)
 
 
 def _top_weights(table: Table, cells: Ints, n: int, ranks: range) -> list[Floats]:

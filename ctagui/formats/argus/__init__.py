@@ -1,0 +1,1 @@
+"""The files of tau-Argus: metadata, tables, microdata, a-priori files and batch jobs."""

@@ -1,0 +1,161 @@
+"""A-priori files (.hst): a line per cell with its codes, an action and the action's numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.errors import InputError
+from ctagui.formats.argus.data_file import unquoted
+from ctagui.formats.argus.spanning import category_of
+from ctagui.formats.numbers import parse_numbers
+from ctagui.formats.text import read_text
+from ctagui.problem.problem import Status
+from ctagui.table.dimension import Dimension
+from ctagui.table.rule_notation import parse_rules
+from ctagui.table.rules import with_manual_levels
+from ctagui.table.table import Reason, Table
+
+# How many numbers each action takes, and the statuses that it can be applied to.
+_ACTIONS = {
+    "s": ((0,), (Status.SAFE, Status.SENSITIVE, Status.FROZEN)),
+    "u": ((0,), (Status.SAFE, Status.SENSITIVE)),
+    "p": ((0,), (Status.SAFE, Status.FROZEN)),
+    "m": ((0,), (Status.SAFE,)),
+    "ml": ((0,), (Status.SAFE,)),
+    "c": ((1,), tuple(Status)),
+    "w": ((1,), tuple(Status)),
+    "pl": ((1, 2), (Status.SENSITIVE,)),
+    "ab": ((2,), tuple(Status)),
+}
+_EDITED = ("status", "reasons", "lpl", "upl", "lower", "upper", "weights")
+
+
+@dataclass(frozen=True)
+class Apriori:
+    """An a-priori file and how to apply it.
+
+    Attributes:
+        separator: None to tell it from the file.
+        ignore_errors: Skip, with a note, a line whose cell is unknown or has the wrong status.
+        expand_trivial: Repeat each line along chains of parents that have one child.
+    """
+
+    path: Path
+    separator: str | None = None
+    ignore_errors: bool = False
+    expand_trivial: bool = False
+
+
+class _Marks:
+    """A table's arrays while the lines are applied to them in turn."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.secondary = table, 0
+        self.arrays = {name: getattr(table, name).copy() for name in _EDITED}
+        self.needs_level = np.zeros(len(table), dtype=bool)
+
+    def obstacle(self, cell: int, action: str) -> str | None:
+        if (status := Status(self.arrays["status"][cell])) in _ACTIONS[action][1]:
+            return None
+        name = self.table.cell_name(cell)
+        return f"'{action}' does not apply to {name}, which is {status.name.lower()}"
+
+    def apply(self, cell: int, action: str, numbers: Sequence[float]) -> None:
+        if action in ("s", "p"):
+            status = Status.SAFE if action == "s" else Status.FROZEN
+            self._set(cell, status=status, reasons=Reason.MANUAL, lpl=0, upl=0)
+            self.needs_level[cell] = False
+        elif action == "u" and self.arrays["status"][cell] == Status.SAFE:
+            self._set(cell, status=Status.SENSITIVE, reasons=Reason.MANUAL)
+            self.needs_level[cell] = True
+        elif action == "pl":
+            upl = numbers[-1] if any(numbers) else 1 / 10**self.table.decimals
+            self._set(cell, reasons=Reason.MANUAL, lpl=numbers[0], upl=upl)
+            self.needs_level[cell] = False
+        elif action in ("c", "w"):
+            self._set(cell, weights=numbers[0] or 1)
+        elif action == "ab":
+            self._set(cell, lower=numbers[0], upper=numbers[1])
+        elif action in ("m", "ml"):
+            self.secondary += 1
+
+    def _set(self, cell: int, **entries: float) -> None:
+        for name, entry in entries.items():
+            self.arrays[name][cell] = entry
+
+
+def apply_apriori(
+    table: Table, apriori: Apriori, rules: Sequence[str], encoding: str | None = None
+) -> tuple[Table, list[str]]:
+    """The table after each line in turn, and notes. Costs become the cells' weights."""
+    text, notes = read_text(apriori.path, encoding)
+    first_line = text.strip().split("\n")[0]
+    separator = apriori.separator or max(";,\t|", key=first_line.count)
+    marks, skipped = _Marks(table), []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if not line.strip(f" \t{separator}"):
+            continue
+        try:
+            codes, action, numbers = _parse(line, separator, len(table.dimensions))
+        except InputError as error:
+            raise InputError(error.cause, apriori.path, number) from None
+        if cause := _apply_line(marks, codes, action, numbers, apriori.expand_trivial):
+            skipped.append(InputError(cause, apriori.path, number))
+            if not apriori.ignore_errors:
+                raise skipped[0]
+    if skipped:
+        notes.append(
+            f"{len(skipped):,} of the a-priori lines were skipped. The first is {skipped[0]}."
+        )
+    if marks.secondary:
+        notes.append(f"The secondary suppressions in {apriori.path.name} do not apply to CTA.")
+    table = replace(table, **marks.arrays)
+    return with_manual_levels(table, marks.needs_level, parse_rules(rules)), notes
+
+
+def _parse(line: str, separator: str, dimensions: int) -> tuple[list[str], str, list[float]]:
+    fields = [unquoted(field) for field in line.split(separator)]
+    action = fields[dimensions].lower() if len(fields) > dimensions else ""
+    if action not in _ACTIONS:
+        raise InputError(
+            f"expected {dimensions} codes and one of {', '.join(_ACTIONS)}, "
+            f"separated by '{separator}'"
+        )
+    texts = [text for text in fields[dimensions + 1 :] if text.strip()]
+    numbers = parse_numbers(texts, point_is_usual=True).tolist()
+    if len(numbers) not in (counts := _ACTIONS[action][0]):
+        expected = " or ".join(map(str, counts))
+        raise InputError(f"'{action}' takes {expected} numbers after it, not {len(numbers)}")
+    if action != "ab" and min(numbers, default=0) < 0:
+        raise InputError(f"'{action}' cannot take a negative number")
+    return fields[:dimensions], action, numbers
+
+
+def _apply_line(
+    marks: _Marks, codes: list[str], action: str, numbers: list[float], expand: bool
+) -> str | None:
+    """Apply one line, or say why it cannot be."""
+    table, chains = marks.table, []
+    for dimension, code in zip(table.dimensions, codes, strict=True):
+        if (category := category_of(dimension, code)) is None:
+            return f"{dimension.name} has no code '{code}'"
+        chains.append(_chain(dimension, category) if expand else [category])
+    cells = [int(np.ravel_multi_index(categories, table.shape)) for categories in product(*chains)]
+    causes = [marks.obstacle(cell, action) for cell in cells]
+    for cell, cause in zip(cells, causes, strict=True):
+        if not cause:
+            marks.apply(cell, action, numbers)
+    return next(filter(None, causes), None)
+
+
+def _chain(dimension: Dimension, category: int) -> list[int]:
+    """The category with all that are the same number: its only child, and so on, up and down."""
+    while (parent := dimension.parents[category]) >= 0 and len(dimension.children[parent]) == 1:
+        category = parent
+    chain = [category]
+    while len(below := dimension.children.get(chain[-1], [])) == 1:
+        chain += below
+    return chain

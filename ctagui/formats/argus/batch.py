@@ -1,0 +1,159 @@
+"""A batch file (.arb) as jobs, with the outputs that it names for each."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.errors import InputError
+from ctagui.formats.argus.apriori import Apriori
+from ctagui.formats.argus.commands import Order, Plan, read_plans
+from ctagui.formats.argus.costs import with_argus_bounds, with_argus_weights, with_costs
+from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.locating import base_name
+from ctagui.formats.argus.metadata import read_metadata
+from ctagui.formats.argus.outputs import OPTIONS_OF_KIND, Output
+from ctagui.formats.argus.reading import marked, read_cells
+from ctagui.formats.atomic import check_outputs
+from ctagui.formats.options import ReadOptions
+from ctagui.limits import MAX_CELLS
+from ctagui.problem.problem import Status
+from ctagui.project import Job
+from ctagui.table.table import Reason, Table
+
+# Hidden files, and names that on Windows stand for a device or a stream, not a file in the folder.
+_UNFIT_NAME = re.compile(
+    r'(?i)^$|^\.|[<>:"|?*\x00-\x1f]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)|.{200}'
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A batch file's tables.
+
+    Attributes:
+        orders: For each job, the <WRITETABLE> commands as they were written.
+        inputs: Every file that the job reads or its metadata name.
+    """
+
+    path: Path
+    jobs: tuple[Job, ...]
+    orders: tuple[tuple[Order, ...], ...]
+    inputs: tuple[Path, ...]
+
+    def outputs(self, reserved: Iterable[Path] = ()) -> tuple[list[list[Output]], list[str]]:
+        """What to write for each job, beside the batch file, and notes on what is skipped.
+
+        Raises:
+            InputError, OutputError: An output would leave the folder or replace an input.
+        """
+        outputs: list[list[Output]] = []
+        notes: list[str] = []
+        files = list(reserved)
+        for job, orders in zip(self.jobs, self.orders, strict=True):
+            outputs.append([])
+            for order in orders:
+                place = f"<WRITETABLE> on line {order.line}"
+                if order.kind not in OPTIONS_OF_KIND:
+                    notes.append(f"{place} was skipped: type {order.kind} does not apply to CTA.")
+                    continue
+                known = OPTIONS_OF_KIND[order.kind]
+                if unused := sorted(order.options - known - {"QU"}):
+                    notes.append(f"{place}: {'+, '.join(unused)}+ does not apply and was skipped.")
+                output = Output(order.kind, order.options & known, self._beside(order))
+                outputs[-1].append(output)
+                files += self._without_links(order, output.files(job.table))
+        check_outputs(files, self.inputs)
+        return outputs, notes
+
+    def _beside(self, order: Order) -> Path:
+        if _UNFIT_NAME.search(name := base_name(order.named)):
+            raise InputError(
+                f"'{name}' is not a name that an output can have", self.path, order.line
+            )
+        return self.path.parent / name
+
+    def _without_links(self, order: Order, files: list[Path]) -> list[Path]:
+        for file in files:
+            if file.is_symlink():
+                cause = f"'{file.name}' is a link to another file, so it is not written"
+                raise InputError(cause, self.path, order.line)
+        return files
+
+
+def read_batch(path: Path, options: ReadOptions | None = None) -> Batch:
+    """Read every table, with tau-Argus's weights and bounds. The options' rules replace its own."""
+    options = options or ReadOptions()
+    plans, named, notes = read_plans(path, options.encoding)
+    jobs: list[Job] = []
+    inputs, data = [path, *named, *map(Path, options.hierarchies.values())], None
+    for number, plan in enumerate(plans, start=1):
+        if not data or (data.path, data.metadata.path) != (plan.data, plan.metadata):
+            metadata = read_metadata(plan.metadata, plan.data, plan.is_microdata, options.encoding)
+            metadata = replace(metadata, folders=(*metadata.folders, path.parent))
+            data = DataFile(plan.data, metadata, options)
+        if options.rules:
+            plan.wanted = replace(plan.wanted, rules=options.rules)
+            plan.notes.append("The rules given with --rule take the place of the job's own.")
+        plan.aprioris += [Apriori(Path(options.apriori))] if options.apriori else []
+        inputs += [plan.data, *data.metadata.files, *(apriori.path for apriori in plan.aprioris)]
+        try:
+            jobs.append(_job(plan, data, f"{path.stem} {number}" if plans[1:] else path.stem))
+        except InputError as error:
+            raise (error if error.path else InputError(error.cause, path, plan.line)) from None
+        if sum(len(job.table) for job in jobs) > MAX_CELLS:
+            cause = f"the job's tables have over {MAX_CELLS:,} cells together, which is the limit"
+            raise InputError(cause, path, plan.line)
+    jobs[0] = replace(jobs[0], notes=(*notes, *jobs[0].notes))
+    orders = tuple(tuple(plan.orders) for plan in plans)
+    return Batch(path, _with_overlap_warnings(jobs), orders, tuple(dict.fromkeys(inputs)))
+
+
+def _job(plan: Plan, data: DataFile, name: str) -> Job:
+    rules = plan.wanted.rules
+    table, notes = read_cells(data, plan.wanted, recompute=plan.totals in ("1", "1T"))
+    by_rules = plan.wanted.has_own_rules
+    given = table.reasons == Reason.FILE
+    table = with_costs(_unmarked(table) if by_rules else table, plan.wanted.cost)
+    table, more = marked(table, rules, plan.aprioris, data.options.encoding)
+    if lost := np.count_nonzero(given & (table.status == Status.SAFE)) if by_rules else 0:
+        notes.append(
+            f"The job has rules, so as in tau-Argus the status column is not used: {lost:,} of "
+            "the cells that it marks unsafe or protected are now ordinary cells."
+        )
+    table = with_argus_bounds(with_argus_weights(table, plan.power))
+    table = replace(table, policy=replace(table.policy, absorb=plan.totals == "2"))
+    return Job(table, name=name, rules=rules, notes=(*plan.notes, *notes, *more))
+
+
+def _unmarked(table: Table) -> Table:
+    return replace(
+        table,
+        status=np.where(table.status == Status.EMPTY, table.status, np.int8(Status.SAFE)),
+        reasons=np.zeros_like(table.reasons),
+        lpl=np.zeros(len(table)),
+        upl=np.zeros(len(table)),
+    )
+
+
+def _with_overlap_warnings(jobs: list[Job]) -> tuple[Job, ...]:
+    partners: list[list[str]] = [[] for _ in jobs]
+    for one, other in combinations(range(len(jobs)), 2):
+        first, second = jobs[one].table, jobs[other].table
+        # Two tables of one variable have at least their grand total, cell 0, in common.
+        same_name = first.value_name.casefold() == second.value_name.casefold()
+        if same_name or first.values[0] == second.values[0] != 0:
+            partners[one].append(str(other + 1))
+            partners[other].append(str(one + 1))
+    for number, others in enumerate(partners):
+        if others:
+            warning = (
+                f"Table {number + 1} shares cells with table {', '.join(others)}. Each is "
+                "protected on its own, so those cells may differ, and publishing both can undo "
+                "the protection."
+            )
+            jobs[number] = replace(jobs[number], notes=(warning, *jobs[number].notes))
+    return tuple(jobs)

@@ -1,0 +1,200 @@
+"""The commands of a batch file (.arb), gathered into a plan for each table."""
+
+import difflib
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ctagui.errors import InputError
+from ctagui.formats.argus.apriori import Apriori
+from ctagui.formats.argus.data_file import unquoted
+from ctagui.formats.argus.locating import base_name, find_file
+from ctagui.formats.argus.specification import Specification
+from ctagui.formats.text import read_text
+from ctagui.table.rule_notation import parse_rules
+
+MAX_TABLES = 100
+
+_COMMAND = re.compile(r"<\s*(\w+)\s*>(.*)")
+_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^"/]|/(?!/))*+')
+_ARGUMENT = re.compile(r',((?:"[^"]*"|[^,"])*+)')
+_METHODS = {"CTA", "GH", "MOD", "OPT", "NET", "RND", "CKM", "UWE"}
+_SKIPPED = {
+    "RECODE": "the table is protected in full detail",
+    "SOLVER": "the solver is chosen in ctagui's own settings",
+    "COVER": "it belongs to the suppression of linked tables",
+}
+# Old batch files have one digit for the options of output types 2 and 3.
+_DIGIT_OPTIONS = {"0": "", "1": "AS+", "2": "SE+", "3": "AS+SE+"}
+
+
+@dataclass(frozen=True)
+class Order:
+    """A <WRITETABLE> command: an output type, the options that are on, and a path as written."""
+
+    kind: int
+    options: frozenset[str]
+    named: str
+    line: int
+
+
+@dataclass
+class Plan:
+    """All that a batch file says about one table. `totals` is the argument of <READTABLE>."""
+
+    line: int
+    data: Path
+    is_microdata: bool
+    metadata: Path
+    wanted: Specification
+    power: float
+    totals: str | None = None
+    aprioris: list[Apriori] = field(default_factory=list)
+    orders: list[Order] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_plans(path: Path, encoding: str | None = None) -> tuple[list[Plan], list[Path], list[str]]:
+    """Each table's plan, the files that any command would read, and notes."""
+    text, notes = read_text(path, encoding)
+    reader = _Reader(path, notes)
+    for number, line in enumerate(text.split("\n"), start=1):
+        try:
+            reader.obey(line.translate({0x201C: '"', 0x201D: '"'}), number)
+        except InputError as error:
+            raise InputError(error.cause, path, number) from None
+    if not reader.plans:
+        raise InputError("the job has no <SPECIFYTABLE>, so there is no table", path)
+    return reader.plans, reader.inputs, notes
+
+
+class _Reader:
+    def __init__(self, path: Path, notes: list[str]) -> None:
+        self.plans: list[Plan] = []
+        self.inputs: list[Path] = []
+        self._path, self._notes, self._line = path, notes, 0
+        self._clear("")
+        self._commands = {
+            "OPENMICRODATA": lambda text: self._open_data(text, is_microdata=True),
+            "OPENTABLEDATA": lambda text: self._open_data(text, is_microdata=False),
+            "OPENMETADATA": self._open_metadata,
+            "SPECIFYTABLE": self._specify_table,
+            "SAFETYRULE": self._safety_rule,
+            "READMICRODATA": lambda text: None,
+            "READTABLE": self._read_table,
+            "APRIORI": self._apriori,
+            "APRIORY": self._apriori,
+            "SUPPRESS": self._suppress,
+            "WRITETABLE": self._write_table,
+            "CLEAR": self._clear,
+        }
+
+    def obey(self, line: str, number: int) -> None:
+        self._line = number
+        if not line.strip() or line.strip().upper().startswith(("//", "<COMMENT>")):
+            return
+        if not (command := _COMMAND.fullmatch(line.strip())):
+            raise InputError("this is neither a command, such as <READTABLE>, nor a // comment")
+        name, rest = command[1].upper(), command[2]
+        text = (_BEFORE_COMMENT.match(rest) or [""])[0]
+        if name in self._commands:
+            if rest[len(text) :].startswith('"'):
+                raise InputError("a quotation mark is not closed")
+            self._commands[name](text.strip())
+        # Skipping a misspelt rule would leave its cells unprotected.
+        elif meant := difflib.get_close_matches(name[:30], self._commands, 1, 0.8):
+            raise InputError(f"there is no command <{name}>; is <{meant[0]}> meant?")
+        else:
+            if name == "RECODE":
+                self.inputs += filter(None, [find_file(_arguments(text)[-1], [self._path.parent])])
+            why = _SKIPPED.get(name, "it does not apply here")
+            self._notes.append(f"<{name}> on line {number} was skipped: {why}.")
+
+    def _clear(self, _: str) -> None:
+        self._current: list[Plan] = []
+        self._data: tuple[Path, bool] | None = None
+        self._metadata: Path | None = None
+
+    def _file(self, text: str) -> Path:
+        if found := find_file(unquoted(text), [self._path.parent]):
+            self.inputs.append(found)
+            return found
+        name = base_name(unquoted(text))
+        raise InputError(f"'{name}' is neither where this line says nor beside the batch file")
+
+    def _table(self, number: str) -> Plan:
+        for position, plan in enumerate(self._current, start=1):
+            if number.lstrip("0") == str(position):
+                return plan
+        raise InputError(f"there is no table '{number}'; {len(self._current)} are specified so far")
+
+    def _open_data(self, text: str, is_microdata: bool) -> None:
+        self._data = self._file(text), is_microdata
+
+    def _open_metadata(self, text: str) -> None:
+        self._metadata = self._file(text)
+
+    def _specify_table(self, text: str) -> None:
+        if not self._data or not self._metadata:
+            raise InputError("the data and the metadata must be opened before a table is specified")
+        if len(self.plans) == MAX_TABLES:
+            raise InputError(f"a job can have at most {MAX_TABLES} tables")
+        spanning, response, shadow, rest, *more = *text.split("|"), "", "", ""
+        cost, power, *_ = *_arguments(rest), ""
+        power = power or unquoted(more[0] if more else "") or "1"
+        names = tuple(re.findall(r'"([^"]*)"', spanning))
+        if not names or not unquoted(response) or not re.fullmatch(r"\d{0,2}\.?\d{1,9}", power):
+            raise InputError('write this as "var1""var2"|"response"|"shadow"|"cost",lambda')
+        wanted = Specification(names, unquoted(response), unquoted(shadow), cost)
+        self._current.append(Plan(self._line, *self._data, self._metadata, wanted, float(power)))
+        self.plans.append(self._current[-1])
+
+    def _safety_rule(self, text: str) -> None:
+        if not self._current:
+            raise InputError("a <SAFETYRULE> belongs after its <SPECIFYTABLE>")
+        plan = self._current[-1]
+        rules = (*plan.wanted.rules, *filter(None, map(str.strip, text.split("|"))))
+        parse_rules(rules)
+        plan.wanted = replace(plan.wanted, rules=rules)
+
+    def _read_table(self, text: str) -> None:
+        if (totals := "".join(text.upper().split()) or "0") not in ("0", "1", "1T", "2"):
+            raise InputError("<READTABLE> takes 0, 1, 1T or 2")
+        for plan in self._current:
+            plan.totals = plan.totals or totals
+
+    def _apriori(self, text: str) -> None:
+        name, number, separator, ignore, expand, *_ = *_arguments(text), "", "", "", ""
+        if {ignore, expand} - {"", "0", "1"}:
+            raise InputError('write this as "file",table,"separator",0 or 1,0 or 1')
+        apriori = Apriori(self._file(name), separator or None, ignore != "0", expand == "1")
+        self._table(number).aprioris.append(apriori)
+
+    def _suppress(self, text: str) -> None:
+        call = re.fullmatch(r"(\w+)\s*\((.*)\)", text)
+        if not call or (method := call[1].upper()) not in _METHODS:
+            raise InputError("write this as CTA(1), or with another method of tau-Argus")
+        number = _arguments(call[2])[0]
+        for plan in self._current if number == "0" else [self._table(number)]:
+            if method != "CTA":
+                plan.notes.append(
+                    f"The job asks for {method}; the table is protected by CTA instead."
+                )
+
+    def _write_table(self, text: str) -> None:
+        arguments = _arguments(text.removeprefix("(").removesuffix(")"))
+        if len(arguments) != 4 or not re.fullmatch("[0-9]{1,2}", arguments[1]):
+            raise InputError('write this as (table,type,options,"file")')
+        plan, kind, switches = self._table(arguments[0]), int(arguments[1]), arguments[2].upper()
+        if switches.isdigit():
+            switches = _DIGIT_OPTIONS.get(switches, "") if kind in (2, 3) else ""
+        if not re.fullmatch(r"(?:[A-Z]{2} *[+-] *)*+", switches):
+            raise InputError("each output option is two letters and + or -, as in AS+FL+")
+        signs = {"QU": "+"} | dict(re.findall(r"([A-Z]{2}) *([+-])", switches))
+        options = frozenset(option for option, sign in signs.items() if sign == "+")
+        plan.orders.append(Order(kind, options, arguments[3], self._line))
+
+
+def _arguments(text: str) -> list[str]:
+    """What stands between the commas that are outside quotes."""
+    return [unquoted(argument) for argument in _ARGUMENT.findall(f",{text}")]

@@ -1,0 +1,87 @@
+"""Microdata in fixed or free format, tabulated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctagui.arrays import Ints
+from ctagui.errors import InputError
+from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.metadata import Variable
+from ctagui.formats.argus.spanning import read_spanning
+from ctagui.formats.argus.specification import Specification, numeric_variable
+from ctagui.table.rule_notation import parse_rules, setting
+from ctagui.table.table import Table
+from ctagui.table.tabulation import Records, cell_sums, tabulate
+
+
+def read_microdata(data: DataFile, wanted: Specification) -> tuple[Table, list[str]]:
+    """The table with no rules applied yet, and notes. Its weights are the cost variable's sums."""
+    metadata, notes = data.metadata, list[str]()
+    variables = [metadata.named(name) for name in wanted.spanning]
+    response, shadow, cost = (
+        numeric_variable(metadata, name)
+        for name in (wanted.response, wanted.shadow, wanted.cost_variable)
+    )
+    shadow = None if shadow is response else shadow
+    weight = _weight(data, wanted, notes)
+    holding, request = None if weight else metadata.first("HOLDING"), metadata.first("REQUEST")
+    numeric = [variable for variable in (response, shadow, cost, weight) if variable]
+    data.load([*variables, *numeric, *filter(None, (holding, request))])
+    spanning, numbers = read_spanning(data, variables), data.numbers(numeric)
+    if weight:
+        data.refuse(~(numbers[weight] > 0), f"{weight.name} must be a sampling weight above 0")
+
+    kept = ~np.isnan(numbers[response]) if response else np.ones(len(data), dtype=bool)
+    if response and not kept.all():
+        notes.append(
+            f"{np.count_nonzero(~kept):,} of the records have no {response.name} and were left "
+            f"out; the first is on line {data.line_number(int(kept.argmin()))}."
+        )
+    for variable in filter(None, (shadow, cost)):
+        data.refuse(kept & np.isnan(numbers[variable]), f"the record has no {variable.name}")
+    records = Records(
+        categories=tuple(categories[kept] for categories in spanning.categories),
+        values=numbers[response][kept] if response else None,
+        decimals=response.decimals if response else 0,
+        shadow=numbers[shadow][kept] if shadow else None,
+        weights=numbers[weight][kept] if weight else None,
+        holdings=_holdings(data, holding)[kept] if holding else None,
+        requests=_requests(data, request)[kept] if request else None,
+    )
+    try:
+        table = tabulate(spanning.dimensions, records, wanted.rules)
+        if cost:
+            cells = np.ravel_multi_index(records.categories, table.shape)
+            costs, _ = cell_sums(table, cells, numbers[cost][kept], records.weights)
+            table = replace(table, weights=np.abs(costs))
+    except InputError as error:
+        raise InputError(error.cause, data.path) from None
+    name = response.name if response else "Freq"
+    table = replace(table, value_name=name, facts={**table.facts, **spanning.facts})
+    return table, [*spanning.notes, *notes]
+
+
+def _weight(data: DataFile, wanted: Specification, notes: list[str]) -> Variable | None:
+    if data.options.sample_weight:
+        return numeric_variable(data.metadata, data.options.sample_weight)
+    weight, applied = data.metadata.first("WEIGHT"), setting(parse_rules(wanted.rules), "WGT")
+    if applied and not weight:
+        raise InputError("the rule WGT(1) needs a <WEIGHT> variable", data.metadata.path)
+    if weight and applied is None:
+        notes.append(f"The sampling weights in {weight.name} are not used; WGT(1) applies them.")
+    return weight if applied else None
+
+
+def _holdings(data: DataFile, variable: Variable) -> Ints:
+    """A number for each holding. A record that names none stands alone."""
+    column, numbers = data.column(variable), dict.fromkeys(("", *variable.missing), -1)
+    numbered = [numbers.setdefault(text.strip(), len(numbers)) for text in column.texts]
+    holdings = np.array(numbered, dtype=np.int64)[column.which]
+    return np.where(holdings < 0, len(numbers) + np.arange(len(data)), holdings)
+
+
+def _requests(data: DataFile, variable: Variable) -> Ints:
+    codes = [code.strip() for code in variable.arguments("REQUEST")[:2]] or ["1", "2"]
+    column, numbers = data.column(variable), {code: n for n, code in enumerate(codes, 1) if code}
+    return np.array([numbers.get(text.strip(), 0) for text in column.texts])[column.which]

@@ -1,0 +1,98 @@
+"""Opening a table file or microdata with its metadata."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.errors import InputError
+from ctagui.formats.argus.apriori import Apriori, apply_apriori
+from ctagui.formats.argus.costs import LEAST_COST
+from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.locating import files_in
+from ctagui.formats.argus.metadata import Metadata, read_metadata
+from ctagui.formats.argus.microdata import read_microdata
+from ctagui.formats.argus.specification import Specification
+from ctagui.formats.argus.tab import read_tab
+from ctagui.formats.options import ReadOptions
+from ctagui.formats.sheet.words import listed
+from ctagui.problem.problem import Status
+from ctagui.project import Job
+from ctagui.table.rules import judge, parse_rules, with_manual_levels
+from ctagui.table.table import Table
+
+ARGUS_SUFFIXES = (".tab", ".asc", ".dat", ".rda")
+_DATA_SUFFIXES = (".tab", ".asc", ".dat", ".csv", ".txt")
+
+
+def read_argus(path: Path, options: ReadOptions) -> Job:
+    """Read a data file, or the one beside an .rda file, and apply the options' rules."""
+    path, metadata = find_metadata(path, options)
+    if metadata.is_microdata and not options.dims:
+        names = listed((v.name for v in metadata.variables if v.spans_tables), most=20)
+        raise InputError(f"these are microdata; choose among {names} with --dims", path)
+    data = DataFile(path, metadata, options)
+    wanted = Specification(
+        options.dims, options.value or "", cost=options.cost or "", rules=options.rules
+    )
+    table, notes = read_cells(data, wanted)
+    if not options.metadata and path.stem.casefold() != metadata.path.stem.casefold():
+        notes.insert(0, f"{path.name} was read with {metadata.path.name}, which lies beside it.")
+    apriori = [Apriori(Path(options.apriori))] if options.apriori else []
+    table, more = marked(table, options.rules, apriori, options.encoding)
+    table = replace(table, weights=np.where(table.weights == 0, LEAST_COST, table.weights))
+    return Job(
+        table,
+        name=path.stem,
+        rules=options.rules,
+        reading=options.to_json(),
+        notes=(*notes, *more),
+    )
+
+
+def find_metadata(path: Path, options: ReadOptions) -> tuple[Path, Metadata]:
+    """The data file and its metadata, given either."""
+    if path.suffix.lower() == ".rda":
+        path, described = _companion(path, _DATA_SUFFIXES, "open the data file instead"), path
+    elif options.metadata:
+        described = Path(options.metadata)
+    else:
+        described = _companion(path, (".rda",), "name the metadata with --metadata")
+    return path, read_metadata(described, path, options.microdata or None, options.encoding)
+
+
+def read_cells(
+    data: DataFile, wanted: Specification, *, recompute: bool = False
+) -> tuple[Table, list[str]]:
+    """The table before any rule, and all notes so far."""
+    if data.metadata.is_microdata:
+        table, notes = read_microdata(data, wanted)
+    else:
+        table, notes = read_tab(data, wanted, recompute=recompute)
+    return table, [*data.metadata.notes, *data.notes, *notes]
+
+
+def marked(
+    table: Table, rules: Sequence[str], aprioris: Sequence[Apriori], encoding: str | None
+) -> tuple[Table, list[str]]:
+    """The table after the rules and then the a-priori files, and notes."""
+    without_level = (table.status == Status.SENSITIVE) & (table.lpl + table.upl == 0)
+    table, notes = with_manual_levels(table, without_level, parse_rules(rules)), list[str]()
+    ruling = judge(table, rules)
+    for apriori in aprioris:
+        table, more = apply_apriori(ruling.table, apriori, rules, encoding)
+        # Judged again only to learn whether the file has unmarked a cell that a rule catches.
+        ruling, notes = replace(judge(table, rules), table=table), notes + more
+    return ruling.table, [*notes, *ruling.notes]
+
+
+def _companion(path: Path, suffixes: Sequence[str], remedy: str) -> Path:
+    """The file beside `path` with its name and one of these suffixes, or the only such file."""
+    if not path.exists():
+        raise InputError("there is no such file", path)
+    beside = [other for other in files_in(path.parent) if other.suffix.lower() in suffixes]
+    alike = [other for other in beside if other.stem.casefold() == path.stem.casefold()]
+    if alike or len(beside) == 1:
+        return min(alike or beside, key=lambda other: suffixes.index(other.suffix.lower()))
+    raise InputError(f"there is no {path.stem}{suffixes[0]} beside it; {remedy}", path)

@@ -1,0 +1,146 @@
+"""From a spanning variable and its codes to a dimension."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.arrays import Floats, Ints
+from ctagui.errors import InputError
+from ctagui.formats.argus.data_file import DataFile, unquoted
+from ctagui.formats.argus.metadata import Variable
+from ctagui.formats.hrc import read_hrc
+from ctagui.formats.text import read_text, tidy
+from ctagui.limits import check_shape
+from ctagui.table import facts
+from ctagui.table.dimension import TOTAL, Dimension
+
+
+@dataclass(frozen=True, eq=False)
+class Spanning:
+    """A table's dimensions, each line's category in them, and facts that follow from the codes."""
+
+    dimensions: tuple[Dimension, ...]
+    categories: tuple[Ints, ...]
+    facts: dict[str, Floats]
+    notes: tuple[str, ...]
+
+
+def read_spanning(data: DataFile, variables: Sequence[Variable]) -> Spanning:
+    if len(set(variables)) < len(variables):
+        raise InputError("a variable can span a table only once", data.metadata.path)
+    data.load(variables)
+    notes: list[str] = []
+    dimensions = tuple(_labelled(data, v, _dimension(data, v), notes) for v in variables)
+    try:
+        check_shape([len(dimension) for dimension in dimensions])
+    except InputError as error:
+        raise InputError(error.cause, data.path) from None
+    categories, missing = [], np.zeros(1, dtype=bool)
+    for variable, dimension in zip(variables, dimensions, strict=True):
+        categories.append(_categories(data, variable, dimension))
+        unknown = [code in variable.missing for code in dimension.codes]
+        missing = np.logical_or.outer(missing, unknown).ravel()
+    found = {facts.MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
+    return Spanning(dimensions, tuple(categories), found, tuple(notes))
+
+
+def category_of(dimension: Dimension, text: str) -> int | None:
+    """The category with this code. The total may be in any letter case, or an empty code."""
+    code, total = tidy(text), int(dimension.outline[0])
+    if code in dimension.positions:
+        return dimension.positions[code]
+    return total if code.casefold() in ("", dimension.codes[total].casefold()) else None
+
+
+def in_argus_order(codes: Sequence[str]) -> list[str]:
+    """Sorted as if right-aligned, so that 2 comes before 10."""
+    return sorted(codes, key=lambda code: (len(code), code))
+
+
+def _dimension(data: DataFile, variable: Variable) -> Dimension:
+    total = tidy(data.options.total or variable.argument("TOTCODE") or "") or TOTAL
+    left_out = {"", total.casefold(), *map(str.casefold, variable.missing)}
+    texts = data.column(variable).texts
+    present = [index for index, text in enumerate(texts) if tidy(text).casefold() not in left_out]
+    if hierarchy := _hierarchy_file(data, variable):
+        lead = variable.argument("HIERLEADSTRING")
+        read = read_hrc(hierarchy, variable.name, total, lead, data.options.encoding)
+        parent_of = {read.codes[c]: read.codes[read.parents[c]] for c in range(1, len(read))}
+    elif "HIERLEVELS" in variable.keywords:
+        parent_of = _by_prefix(data, variable, present, total)
+    else:
+        parent_of = dict.fromkeys(in_argus_order([tidy(texts[index]) for index in present]), total)
+    for code in variable.missing:
+        if parent_of.setdefault(code, total) != total or code == total:
+            cause = f"'{code}' is both a missing code of {variable.name} and in its hierarchy"
+            raise InputError(cause, data.metadata.path, variable.line)
+    return Dimension.nested(variable.name, parent_of, total)
+
+
+def _hierarchy_file(data: DataFile, variable: Variable) -> Path | None:
+    for name, source in data.options.hierarchies.items():
+        if data.metadata.named(name) is variable:
+            return Path(source)
+    if "HIERCODELIST" not in variable.keywords:
+        return None
+    if found := data.metadata.file(variable, "HIERCODELIST"):
+        return found
+    raise data.metadata.not_found(variable, "HIERCODELIST")
+
+
+def _by_prefix(
+    data: DataFile, variable: Variable, present: list[int], total: str
+) -> dict[str, str]:
+    cuts = list(accumulate(filter(None, map(int, variable.arguments("HIERLEVELS")))))
+    column, prefixes = data.column(variable), set()
+    for index in present:
+        if len(text := column.texts[index].rstrip()) not in cuts or not text[: cuts[0]].strip():
+            raise data.error(
+                column.first_line(index),
+                f"'{text}' fits no level of {variable.name}, whose codes have "
+                f"{' or '.join(map(str, cuts))} characters",
+            )
+        above = [text[:cut] for cut in cuts if cut <= len(text)]
+        prefixes |= set(zip(above, [total, *above], strict=False))
+    parent_of = {tidy(code): tidy(parent) for code, parent in sorted(prefixes)}
+    if len(parent_of) < len(prefixes):
+        raise InputError(f"{variable.name} has codes that differ only in blanks", data.path)
+    return parent_of
+
+
+def _labelled(
+    data: DataFile, variable: Variable, dimension: Dimension, notes: list[str]
+) -> Dimension:
+    labels = {}
+    # rtauargus pads codes with stars, which its results leave out again.
+    unpadded = [code.lstrip("*") for code in dimension.codes]
+    if len(set(unpadded)) == len(unpadded):
+        labels = {c: bare for c, bare in zip(dimension.codes, unpadded, strict=True) if c != bare}
+    if path := data.metadata.file(variable, "CODELIST"):
+        try:
+            text, guesses = read_text(path, data.options.encoding)
+        except InputError as error:
+            text, guesses = "", [f"{error}, so {variable.name} has no labels."]
+        notes += guesses
+        separator = next((mark for mark in ",;\t" if mark in text.strip().split("\n")[0]), ",")
+        for code, _, label in (line.partition(separator) for line in text.split("\n")):
+            labels[tidy(unquoted(code))] = tidy(unquoted(label))
+    elif "CODELIST" in variable.keywords:
+        notes.append(f"{data.metadata.not_found(variable, 'CODELIST')}, so there are no labels.")
+    return replace(dimension, labels=tuple(labels.get(code, "") for code in dimension.codes))
+
+
+def _categories(data: DataFile, variable: Variable, dimension: Dimension) -> Ints:
+    column, categories = data.column(variable), []
+    for index, text in enumerate(column.texts):
+        if (category := category_of(dimension, text)) is None:
+            cause = f"'{tidy(text)}' is not in the hierarchy of {variable.name}"
+            raise data.error(column.first_line(index), cause)
+        if data.metadata.is_microdata and not dimension.is_leaf[category]:
+            what = f"'{tidy(text)}', a total of other codes," if tidy(text) else "no code"
+            raise data.error(column.first_line(index), f"the record has {what} for {variable.name}")
+        categories.append(category)
+    return np.array(categories, dtype=np.int64)[column.which]

@@ -1,0 +1,45 @@
+"""Which table to make from a data file."""
+
+from dataclasses import dataclass
+
+from ctagui.errors import InputError
+from ctagui.formats.argus.metadata import Metadata, Variable
+from ctagui.table.rule_notation import parse_rules
+
+COUNTS = "<freq>"
+# What a cost can be besides a variable.
+FREQUENCY_COST, UNITY_COST, DISTANCE_COST = "-1", "-2", "-3"
+
+
+@dataclass(frozen=True)
+class Specification:
+    """Variables by name, as <SPECIFYTABLE> gives them. "" takes the default."""
+
+    spanning: tuple[str, ...]
+    response: str = ""
+    shadow: str = ""
+    cost: str = ""
+    rules: tuple[str, ...] = ()
+
+    @property
+    def of_counts(self) -> bool:
+        return self.response.casefold() == COUNTS
+
+    @property
+    def has_own_rules(self) -> bool:
+        """Whether tau-Argus would go by the rules and pass over a status column."""
+        return any(rule.kind != "MAN" for rule in parse_rules(self.rules))
+
+    @property
+    def cost_variable(self) -> str:
+        return "" if self.cost in (FREQUENCY_COST, UNITY_COST, DISTANCE_COST) else self.cost
+
+
+def numeric_variable(metadata: Metadata, name: str) -> Variable | None:
+    """The variable of that name, which must hold numbers; None for no name."""
+    if not name or name.casefold() == COUNTS:
+        return None
+    variable = metadata.named(name)
+    if variable.role in ("", "STATUS", "HOLDING", "REQUEST"):
+        raise InputError(f"'{variable.name}' is not <NUMERIC>", metadata.path, variable.line)
+    return variable

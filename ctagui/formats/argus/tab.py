@@ -1,0 +1,173 @@
+"""Table files (.tab): one cell a line, with the columns that the metadata describe."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctagui.arrays import Codes, Floats, Ints
+from ctagui.errors import InputError
+from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.metadata import Metadata, Variable
+from ctagui.formats.argus.spanning import read_spanning
+from ctagui.formats.argus.specification import Specification, numeric_variable
+from ctagui.formats.sheet.words import listed
+from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, plain
+from ctagui.problem.problem import Status
+from ctagui.table import facts
+from ctagui.table.additivity import recompute_totals
+from ctagui.table.table import Reason, Table
+
+# tau-Argus's own status numbers, which its files may have instead of letters.
+_NUMBERED = (
+    dict.fromkeys((1, 2, 11, 12, 13), Status.SAFE)
+    | dict.fromkeys(range(3, 10), Status.SENSITIVE)
+    | {10: Status.FROZEN, 14: Status.EMPTY}
+)
+_LISTED_CHANGES = 10
+
+
+def read_tab(data: DataFile, wanted: Specification, *, recompute: bool) -> tuple[Table, list[str]]:
+    """The table as the file marks it, and notes. Its weights are the cost variable, if any.
+
+    Totals that the file leaves out are computed; with `recompute`, all are.
+    """
+    metadata = data.metadata
+    data.load(metadata.variables)
+    spanning = read_spanning(data, _spanning_variables(metadata, wanted))
+    table, notes = Table.blank(spanning.dimensions), list(spanning.notes)
+    cells = np.ravel_multi_index(spanning.categories, table.shape).astype(np.int64)
+    _check_repeats(data, table, cells)
+
+    count, lpl, upl = map(metadata.first, ("FREQUENCY", "LOWERPL", "UPPERPL"))
+    response, tops = _response(metadata, wanted), metadata.with_role("MAXSCORE")
+    shadow = numeric_variable(metadata, wanted.shadow) or metadata.first("SHADOW")
+    cost = numeric_variable(metadata, wanted.cost_variable) or metadata.first("COST")
+    numbers = data.numbers([v for v in (response, count, shadow, cost, lpl, upl, *tops) if v])
+    status = _statuses(data, wanted, numbers[response], numbers[count] if count else None, notes)
+    for variable in filter(None, (count, lpl, upl, None if cost is response else cost)):
+        data.refuse(numbers[variable] < 0, f"{variable.name} cannot be negative")
+
+    def spread(variable: Variable | None, empty: float = np.nan) -> Floats:
+        """The column by cell: `empty` in a cell that is, and NaN in a total that is not listed."""
+        figures = np.where(table.is_total, np.nan, empty)
+        if variable:
+            figures[cells] = np.where(status == Status.EMPTY, empty, numbers[variable])
+        return figures
+
+    given = spread(response, 0.0)
+    statuses = np.full(len(table), Status.EMPTY, dtype=np.int8)
+    statuses[cells] = status
+    sensitive = statuses == Status.SENSITIVE
+    marked = sensitive | (statuses == Status.FROZEN)
+    table = replace(
+        table,
+        values=np.nan_to_num(given),
+        status=statuses,
+        reasons=np.where(marked, Reason.FILE, Reason.NONE).astype(np.int8),
+        lpl=np.where(sensitive, np.nan_to_num(spread(lpl or upl)), 0.0),
+        upl=np.where(sensitive, np.nan_to_num(spread(upl or lpl)), 0.0),
+        decimals=max(response.decimals, decimals_needed(given)),
+        value_name=response.name,
+    )
+    try:
+        table = _with_computed_totals(table, given, recompute, notes)
+
+        def figures(variable: Variable) -> Floats:
+            # What the file says about a total no longer holds once that total has changed.
+            return np.where(table.values == given, spread(variable, 0.0), np.nan)
+
+        found = dict(spanning.facts)
+        if shadow and shadow is not response:
+            found[facts.SHADOW] = facts.with_totals(table, figures(shadow))
+        if cost:
+            costs = np.abs(facts.with_totals(table, figures(cost)))
+            table = replace(table, weights=np.where(table.status == Status.EMPTY, np.nan, costs))
+        columns = [] if response is count and not shadow else [figures(top) for top in tops]
+        counts = figures(count) if count else None
+        return facts.with_contributors(replace(table, facts=found), counts, columns), notes
+    except InputError as error:
+        raise InputError(error.cause, data.path) from None
+
+
+def _spanning_variables(metadata: Metadata, wanted: Specification) -> list[Variable]:
+    everyone = [variable for variable in metadata.variables if variable.spans_tables]
+    if not everyone:
+        raise InputError("no variable is <RECODEABLE>, so nothing spans the table", metadata.path)
+    chosen = [metadata.named(name) for name in wanted.spanning] or everyone
+    if set(chosen) != set(everyone):
+        names = listed(variable.name for variable in everyone)
+        raise InputError(f"the table is spanned by {names}: name them all", metadata.path)
+    return chosen
+
+
+def _response(metadata: Metadata, wanted: Specification) -> Variable:
+    numeric = [variable for variable in metadata.with_role("NUMERIC") if not variable.spans_tables]
+    usual = [*([] if wanted.of_counts else numeric), *metadata.with_role("FREQUENCY")]
+    if response := numeric_variable(metadata, wanted.response) or next(iter(usual), None):
+        return response
+    needed = "<FREQUENCY>" if wanted.of_counts else "<NUMERIC>"
+    raise InputError(f"no variable is {needed}, so the table has no values", metadata.path)
+
+
+def _check_repeats(data: DataFile, table: Table, cells: Ints) -> None:
+    repeated = np.ones(len(cells), dtype=bool)
+    repeated[np.unique(cells, return_index=True)[1]] = False
+    if repeated.any():
+        cell = int(cells[line := int(repeated.argmax())])
+        first = data.line_number(int((cells == cell).argmax()))
+        raise data.error(line, f"{table.cell_name(cell)} is on line {first} already")
+
+
+def _statuses(
+    data: DataFile, wanted: Specification, values: Floats, counts: Floats | None, notes: list[str]
+) -> Codes:
+    data.refuse(np.abs(values) >= 10.0**MAX_DIGITS, f"the value has over {MAX_DIGITS} digits")
+    status = np.full(len(data), Status.SAFE, dtype=np.int8)
+    if variable := data.metadata.first("STATUS"):
+        meanings = {str(number): meaning for number, meaning in _NUMBERED.items()}
+        meanings |= {"": Status.EMPTY, "E": Status.EMPTY, "M": Status.SAFE}
+        declared = (Status.SAFE, Status.SENSITIVE, Status.FROZEN)
+        meanings |= dict(zip(data.metadata.letters, declared, strict=True))
+        column = data.column(variable)
+        letters = [text.strip().upper() for text in column.texts]
+        for index, letter in enumerate(letters):
+            if letter not in meanings:
+                cause = f"the status '{letter}' is none of {', '.join(data.metadata.letters)}, M, E"
+                raise data.error(column.first_line(index), cause)
+        status = np.array([meanings[letter] for letter in letters], dtype=np.int8)[column.which]
+    has_value = np.nan_to_num(values) != 0
+    if wanted.has_own_rules:
+        status[has_value & (status == Status.EMPTY)] = Status.SAFE
+    status[np.isnan(values)] = Status.EMPTY
+    if counts is not None:
+        data.refuse(has_value & (counts == 0), "the cell has a value but a frequency of 0")
+        status[~(counts > 0)] = Status.EMPTY
+    if (dropped := has_value & (status == Status.EMPTY)).any():
+        notes.append(
+            f"{np.count_nonzero(dropped):,} of the cells have a value but no status or frequency, "
+            f"and count as empty; the first is on line {data.line_number(int(dropped.argmax()))}."
+        )
+    return status
+
+
+def _with_computed_totals(table: Table, given: Floats, everywhere: bool, notes: list[str]) -> Table:
+    absent = np.isnan(given)
+    if not everywhere and not absent.any():
+        return table
+    summed, computed = recompute_totals(table), absent | everywhere
+    changed = np.flatnonzero(computed & ~absent & (summed.values != given))
+    if count := np.count_nonzero(absent & (summed.status != Status.EMPTY)):
+        notes.append(f"{count:,} of the totals are not in the file and were computed.")
+    if changed.size:
+        lines = [
+            f"  {table.cell_name(cell)}: {plain(given[cell])} is now {plain(summed.values[cell])}"
+            for cell in changed[:_LISTED_CHANGES].tolist()
+        ]
+        if changed.size > _LISTED_CHANGES:
+            lines.append(f"  and {changed.size - _LISTED_CHANGES:,} more")
+        notes.append("\n".join([f"Recomputing changed {changed.size:,} of the totals:", *lines]))
+    return replace(
+        table,
+        values=np.where(computed, summed.values, table.values),
+        status=np.where(computed, summed.status, table.status),
+    )

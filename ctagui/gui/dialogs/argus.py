@@ -1,0 +1,180 @@
+"""Choosing a table to make from tau-Argus data: the metadata, the variables, a-priori marks."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.errors import CtaError
+from ctagui.formats.argus.metadata import Metadata
+from ctagui.formats.argus.reading import ARGUS_SUFFIXES, find_metadata, read_argus
+from ctagui.formats.argus.specification import COUNTS
+from ctagui.formats.options import ReadOptions
+from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.project import Job
+
+
+def wants_dialog(path: Path) -> bool:
+    """Whether this is tau-Argus data that cannot be opened without asking something first."""
+    suffix = path.suffix.lower()
+    if suffix not in (*ARGUS_SUFFIXES, ".csv", ".txt"):
+        return False
+    try:
+        metadata = find_metadata(path, ReadOptions())[1]
+    except CtaError:
+        return suffix in ARGUS_SUFFIXES and path.exists()
+    if suffix in ARGUS_SUFFIXES:
+        return metadata.is_microdata
+    return metadata.is_microdata and metadata.path.stem.casefold() == path.stem.casefold()
+
+
+class ArgusDialog(QDialog):
+    """Opens a data file, or the one that an .rda file describes. `job()` holds the table after."""
+
+    def __init__(self, path: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Open tau-Argus data")
+        self.setMinimumWidth(520)
+        self._job: Job | None = None
+        self._task: Task | None = None
+        self._metadata: Metadata | None = None
+        layout, self._form = QVBoxLayout(self), QFormLayout()
+        layout.addLayout(self._form)
+        self.data_file = self._add_file("&Data", "Data (*.tab *.asc *.dat *.csv *.txt);;All (*)")
+        self.metadata_file = self._add_file("&Metadata", "tau-Argus metadata (*.rda)")
+        self.variables, self.value = QListWidget(), QComboBox()
+        self.variables.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+        self.variables.setToolTip("Tick the table's dimensions. Drag to change their order.")
+        self.weighted = QCheckBox("Apply the sampling &weights")
+        self._form.addRow("Table &by", self.variables)
+        self._form.addRow("&Value", self.value)
+        self._form.addRow("", self.weighted)
+        self.apriori_file = self._add_file("&A-priori file", "A-priori files (*.hst);;All (*)")
+        self.apriori_file.setPlaceholderText("None")
+        self.message = plain_label(wrap=True)
+        layout.addWidget(self.message)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = buttons.addButton("Open table", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.open_button.setProperty("role", "primary")
+        self.open_button.setDefault(True)
+        layout.addWidget(buttons)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+
+        is_metadata = path.suffix.lower() == ".rda"
+        (self.metadata_file if is_metadata else self.data_file).setText(str(path))
+        self._describe()
+        self.data_file.textChanged.connect(self._describe)
+        self.metadata_file.textChanged.connect(self._describe)
+        self.variables.itemChanged.connect(self._check_choice)
+
+    def job(self) -> Job:
+        if self._job is None:
+            raise ValueError("the dialog has not been accepted")
+        return self._job
+
+    def accept(self) -> None:
+        """Read the table, and close if that succeeds."""
+        if not self.open_button.isEnabled():
+            return
+        path, options = Path(self.data_file.text()), self._options()
+        self._say("Reading\N{HORIZONTAL ELLIPSIS}", "muted", can_open=False)
+        self._task = run_in_background(
+            self,
+            lambda: read_argus(path, options),
+            self._opened,
+            lambda error: self._say(sentence(error), "error", can_open=True),
+        )
+
+    def reject(self) -> None:
+        if self._task:
+            self._task.cancel()
+        super().reject()
+
+    def _opened(self, job: Job) -> None:
+        self._job = job
+        super().accept()
+
+    def _add_file(self, label: str, kinds: str) -> QLineEdit:
+        def browse() -> None:
+            folder = Path(self.data_file.text() or self.metadata_file.text()).parent
+            if chosen := QFileDialog.getOpenFileName(self, "Choose a file", str(folder), kinds)[0]:
+                field.setText(chosen)
+
+        line, field = QHBoxLayout(), QLineEdit()
+        button = QPushButton("Choose\N{HORIZONTAL ELLIPSIS}", autoDefault=False)
+        button.clicked.connect(browse)
+        line.addWidget(field)
+        line.addWidget(button)
+        caption = plain_label(label)
+        caption.setBuddy(field)
+        self._form.addRow(caption, line)
+        return field
+
+    def _describe(self) -> None:
+        """Offer the variables of the metadata, finding whichever file is not named yet."""
+        data, named = self.data_file.text(), self.metadata_file.text()
+        self.variables.clear()
+        self.value.clear()
+        self._form.setRowVisible(self.weighted, False)
+        try:
+            path, metadata = find_metadata(Path(data or named), ReadOptions(metadata=named or None))
+        except CtaError as error:
+            missing = f"Choose the {'metadata' if data else 'data'} file."
+            return self._say(sentence(error) if data and named else missing, "error", False)
+        self._metadata = metadata
+        for field, found in ((self.data_file, path), (self.metadata_file, metadata.path)):
+            if not field.text() and not field.isModified():
+                with QSignalBlocker(field):
+                    field.setText(str(found))
+        for variable in (v for v in metadata.variables if v.spans_tables):
+            item = QListWidgetItem(variable.name)
+            everyone = not metadata.is_microdata
+            item.setCheckState(Qt.CheckState.Checked if everyone else Qt.CheckState.Unchecked)
+            self.variables.addItem(item)
+        for variable in metadata.with_role("NUMERIC"):
+            self.value.addItem(variable.name, variable.name)
+        if metadata.is_microdata or metadata.first("FREQUENCY"):
+            self.value.addItem("Number of contributors", COUNTS)
+        self._form.setRowVisible(self.weighted, metadata.first("WEIGHT") is not None)
+        self._check_choice()
+
+    def _ticked(self) -> tuple[str, ...]:
+        items = map(self.variables.item, range(self.variables.count()))
+        return tuple(item.text() for item in items if item.checkState() == Qt.CheckState.Checked)
+
+    def _check_choice(self) -> None:
+        if self._ticked():
+            self._say("Once the table is open, Rules finds its sensitive cells.", "muted", True)
+        else:
+            self._say("Tick the variables that the table is broken down by.", "muted", False)
+
+    def _options(self) -> ReadOptions:
+        has_weights = self._metadata is not None and self._metadata.first("WEIGHT") is not None
+        return ReadOptions(
+            dims=self._ticked(),
+            value=self.value.currentData(),
+            metadata=self.metadata_file.text() or None,
+            rules=(f"WGT({self.weighted.isChecked():d})",) if has_weights else (),
+            apriori=self.apriori_file.text() or None,
+        )
+
+    def _say(self, text: str, role: str, can_open: bool) -> None:
+        self.message.setText(text)
+        set_role(self.message, role)
+        self.open_button.setEnabled(can_open)

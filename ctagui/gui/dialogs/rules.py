@@ -1,0 +1,253 @@
+"""Choosing the sensitivity rules, with a count of what each one catches."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QHBoxLayout,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.arrays import Flags
+from ctagui.errors import CtaError, InputError
+from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.dialogs.rule_rows import NumberBox, RuleRow
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.widgets import plain_label, plain_tip, sentence
+from ctagui.problem.problem import Status
+from ctagui.project import Job
+from ctagui.table import facts
+from ctagui.table.rule_notation import Rule, parse_rules, rule_texts, setting
+from ctagui.table.rules import judge, manual_percent, unsupported, with_manual_levels
+from ctagui.table.stale import stale_warning
+from ctagui.table.table import Reason, Table
+
+_PAUSE_MS = 120
+_MARKS = ("status", "reasons", "lpl", "upl")
+
+
+@dataclass(frozen=True)
+class _Preview:
+    """What each rule on show would catch or why it cannot, and the job if those chosen all can."""
+
+    caught: dict[Rule, int]
+    faults: dict[Rule, str]
+    job: Job | None
+    warnings: tuple[str, ...] = ()
+
+
+class RulesDialog(QDialog):
+    """After it is accepted, `job()` has the rules and the table marked by them."""
+
+    def __init__(self, job: Job, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Sensitivity rules")
+        self._given, self._rules = job, parse_rules(job.rules)
+        self._job: Job | None = None
+        self._task: Task | None = None
+        self._accepting = False
+        self.rows: list[RuleRow] = []
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._timer.timeout.connect(self._count)
+
+        table, layout = job.table, QVBoxLayout(self)
+        layout.setSpacing(10)
+        layout.addWidget(plain_label("A cell is sensitive if any ticked rule catches it.", "muted"))
+        if facts.HOLDING + facts.COUNT in table.facts or any(r.on_holdings for r in self._rules):
+            layout.addWidget(tabs := QTabWidget())
+            tabs.addTab(self._page(on_holdings=False, margin=10), "Single records")
+            tabs.addTab(self._page(on_holdings=True, margin=10), "Holdings")
+            tabs.setCurrentIndex(int(any(rule.on_holdings for rule in self._rules)))
+        else:
+            layout.addWidget(self._page(on_holdings=False, margin=0))
+        self._add_choices(layout, table)
+        layout.addStretch()
+        self.summary = plain_label("Counting\N{HORIZONTAL ELLIPSIS}", "heading", wrap=True)
+        self.warning = plain_label(role="warning", wrap=True)
+        self.warning.hide()
+        layout.addWidget(self.summary)
+        layout.addWidget(self.warning)
+        self._add_footer(layout)
+        self._count()
+
+    def job(self) -> Job:
+        return self._job or self._given
+
+    @property
+    def is_counting(self) -> bool:
+        return self._task is not None or self._timer.isActive()
+
+    def accept(self) -> None:
+        """Close, once the rules on show have been applied."""
+        self._accepting = self.is_counting
+        if self._job and not self.is_counting:
+            super().accept()
+
+    def reject(self) -> None:
+        self._accepting = False
+        super().reject()
+
+    def _page(self, on_holdings: bool, margin: int) -> QWidget:
+        grid = QGridLayout(page := QWidget())
+        grid.setContentsMargins(margin, margin, margin, margin)
+        grid.setHorizontalSpacing(16)
+        grid.setColumnStretch(1, 1)
+        has_requests = facts.request(1) in self._given.table.facts
+        offered = {"FREQ": 1, "P": 1, "NK": 2, "REQ": has_requests, "ZERO": not on_holdings}
+        for kind, usual in offered.items():
+            given = [r for r in self._rules if (r.kind, r.on_holdings) == (kind, on_holdings)]
+            for place in range(max(usual, len(given))):
+                row = RuleRow(grid, kind, on_holdings, given[place] if place < len(given) else None)
+                if place and place >= len(given):
+                    row.suggest(2, 90)
+                row.changed.connect(self._changed)
+                self.rows.append(row)
+        grid.setRowStretch(grid.rowCount(), 1)
+        return page
+
+    def _add_choices(self, layout: QVBoxLayout, table: Table) -> None:
+        self.values_are_counts = QCheckBox("The values are the numbers of contributors")
+        self.missing_is_safe = QCheckBox("Cells with a code for \u201cunknown\u201d are safe")
+        self.missing_is_safe.setChecked(bool(setting(self._rules, "MIS")))
+        countable = not table.facts and not table.decimals and table.values.min() >= 0
+        for box, offered in (
+            (self.values_are_counts, countable),
+            (self.missing_is_safe, facts.MISSING_CODE in table.facts),
+        ):
+            layout.addWidget(box)
+            box.setHidden(not offered)
+            box.toggled.connect(self._changed)
+        percent = float(manual_percent(self._rules))
+        self.manual = NumberBox(
+            "Level of cells marked by hand", percent, 0, max(percent, 1000), "%"
+        )
+        self.manual.setToolTip(plain_tip("MAN(r). A cell that was given another level keeps it."))
+        self.manual.valueChanged.connect(self._changed)
+        layout.addLayout(line := QHBoxLayout())
+        line.addWidget(plain_label("Cells marked by hand keep their marks, and are protected by"))
+        line.addWidget(self.manual)
+        line.addStretch()
+
+    def _add_footer(self, layout: QVBoxLayout) -> None:
+        self.notation = plain_label(role="muted", wrap=True)
+        self.notation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notation.setToolTip(plain_tip("The same rules for --rule and for batch files"))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.apply_button = buttons.addButton("Apply rules", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.apply_button.setProperty("role", "primary")
+        self.apply_button.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout.addLayout(line := QHBoxLayout())
+        line.addWidget(self.notation, 1)
+        line.addWidget(buttons)
+
+    def _changed(self) -> None:
+        self._timer.start()
+
+    def _count(self) -> None:
+        if self._task:  # One count at a time, however fast the numbers change.
+            self._timer.start()
+            return
+        shown: dict[RuleRow, Rule | InputError] = {}
+        for row in self.rows:
+            try:
+                shown[row] = row.rule()
+            except InputError as error:
+                shown[row] = error
+        rules = [rule for rule in shown.values() if isinstance(rule, Rule)]
+        ticked = [rule for row, rule in shown.items() if row.switch.isChecked()]
+        chosen = [*(rule for rule in ticked if isinstance(rule, Rule)), *self._settings()]
+        complete = all(isinstance(rule, Rule) for rule in ticked)
+        job, counts = self._given, self.values_are_counts.isChecked()
+        self.notation.setText(" | ".join(rule_texts(chosen)))
+        self._task = run_in_background(
+            self,
+            lambda: _preview(job, counts, rules, chosen if complete else None),
+            lambda preview: self._show(shown, preview),
+            self._show_error,
+        )
+
+    def _settings(self) -> list[Rule]:
+        rules = [rule for rule in self._rules if rule.kind == "WGT"]
+        if self.missing_is_safe.isChecked():
+            rules.append(Rule("MIS", (Fraction(1),)))
+        if self.manual.number() != manual_percent(()) or setting(self._rules, "MAN") is not None:
+            rules.append(Rule("MAN", (self.manual.number(),)))
+        return rules
+
+    def _show(self, shown: dict[RuleRow, Rule | InputError], preview: _Preview) -> None:
+        for row, rule in shown.items():
+            if isinstance(rule, Rule):
+                row.show_result(preview.caught.get(rule), preview.faults.get(rule, ""))
+            else:
+                row.show_result(None, str(rule))
+        self._finish(preview.job, " ".join(preview.warnings))
+
+    def _show_error(self, error: CtaError) -> None:
+        self._finish(None, sentence(error))
+
+    def _finish(self, job: Job | None, warning: str) -> None:
+        self._task, self._job = None, job
+        failed = "These rules cannot be applied to this table."
+        self.summary.setText(_summary(self._given.table, job.table) if job else failed)
+        self.warning.setText(warning)
+        self.warning.setVisible(bool(warning))
+        self.apply_button.setEnabled(job is not None)
+        if self._accepting:
+            self.accept()
+
+
+def _preview(job: Job, counts: bool, shown: list[Rule], chosen: list[Rule] | None) -> _Preview:
+    table = facts.with_contributors(job.table, job.table.values) if counts else job.table
+    faults = {r: f"this rule {cause}" for r in shown if (cause := unsupported(table, r))}
+    settings = [rule for rule in chosen or () if rule.kind == "MIS"]
+    caught = {
+        rule: judge(table, rule_texts([rule, *settings])).caught[rule]
+        for rule in shown
+        if rule not in faults
+    }
+    if chosen is None or faults.keys() & chosen:
+        return _Preview(caught, faults, None)
+    texts = rule_texts(chosen)
+    ruling = judge(_with_new_manual_level(table, parse_rules(job.rules), chosen), texts)
+    # A result stays current only while its table is the very same one.
+    if any(not np.array_equal(getattr(table, n), getattr(ruling.table, n)) for n in _MARKS):
+        table = ruling.table
+    notes = tuple(dict.fromkeys((*job.notes, *ruling.notes)))
+    warnings = (*ruling.notes, *filter(None, [stale_warning(table)]))
+    return _Preview(caught, faults, replace(job, table=table, rules=texts, notes=notes), warnings)
+
+
+def _with_new_manual_level(table: Table, before: tuple[Rule, ...], after: list[Rule]) -> Table:
+    """Cells marked by hand that had the old percentage take the new one."""
+    if manual_percent(before) == manual_percent(after):
+        return table
+    marked = _marked_otherwise(table)
+    usual = with_manual_levels(table, marked, before)
+    following = marked & (table.lpl == usual.lpl) & (table.upl == usual.upl)
+    return with_manual_levels(table, following, after)
+
+
+def _marked_otherwise(table: Table) -> Flags:
+    marked: Flags = table.status == Status.SENSITIVE
+    return marked & np.isin(table.reasons, (Reason.FILE, Reason.MANUAL))
+
+
+def _summary(before: Table, after: Table) -> str:
+    was, now = (int(np.count_nonzero(t.status == Status.SENSITIVE)) for t in (before, after))
+    filled = counted(int(np.count_nonzero(after.status != Status.EMPTY)), "cell")
+    text = (
+        f"{format_number(now, 0)} of {filled} with a value {'is' if now == 1 else 'are'} sensitive"
+    )
+    if kept := np.count_nonzero(_marked_otherwise(after)):
+        text += f", {format_number(int(kept), 0)} of them by hand or from the file"
+    return text + (f" (until now {format_number(was, 0)})." if was != now else ".")
