@@ -42,7 +42,7 @@ _INDUSTRIES: _Classification = {
 }
 _REGIONS: _Classification = {
     "North": {"Fells": (0.6, 0.8), "Lakes": (1, 0.9), "Isles": (0.35, 0.7)},
-    "South": {"Capital": (4, 1.4), "Coast": (1.8, 1), "Downs": (1.1, 0.9)},
+    "South": {"Capital": (4, 1.4), "Coast": (1.5, 1)},
 }
 _CROPS: _Classification = {
     "Cereals": {"Wheat": (6, 2), "Barley": (5, 1.5), "Oats": (2, 1)},
@@ -62,7 +62,7 @@ class Example:
 def turnover() -> Job:
     """Two hierarchies, tabulated from businesses, with the sensitive cells found by rules."""
     classifications = {"Industry": _INDUSTRIES, "Region": _REGIONS}
-    table = _survey(classifications, respondents=1700, typical=900, spread=1.0, seed=4)
+    table = _survey(classifications, respondents=1400, typical=900, spread=1.0, seed=4)
     return _ruled(
         replace(table, value_name="Turnover"),
         ("P(20,1)", "FREQ(3,15)"),
@@ -73,7 +73,7 @@ def turnover() -> Job:
 def farmland() -> Job:
     """Three dimensions, one decimal, and the grand total kept."""
     classifications = {"Crop": _CROPS, "Region": _REGIONS, "Farming": _FARMING}
-    table = _survey(classifications, respondents=2400, typical=22, spread=0.7, seed=2, decimals=1)
+    table = _survey(classifications, respondents=1700, typical=22, spread=0.7, seed=2, decimals=1)
     return _ruled(
         replace(table, value_name="Area", policy=Policy(keep_totals=0)),
         ("NK(2,85)", "FREQ(3,15)"),
@@ -110,13 +110,13 @@ EXAMPLES = (
         turnover,
     ),
     Example(
-        "Farmland by crop, region and farming",
-        "Three dimensions, in hectares to one decimal. The grand total is kept.",
+        "Farmland in three dimensions",
+        "Hectares by crop, region and kind of farming. The grand total is kept.",
         farmland,
     ),
     Example(
         "Admissions by cause and age",
-        "A table of counts, small enough to check by eye. Three cells are too small.",
+        "A small table of counts to check by eye. Three cells have too few patients.",
         admissions,
     ),
 )

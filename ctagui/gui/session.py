@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -23,6 +24,10 @@ class Session(QObject):
 
     `job` and `table` are never None: with nothing open they stand for one empty cell. All state is
     up to date before any signal is sent.
+
+    Attributes:
+        source: The file that was opened, if any.
+        project_file: The project that the jobs are saved in, if any.
 
     Signals:
         job_replaced: Another job, or new dimensions. `table_changed` and `run_changed` follow.
@@ -49,6 +54,8 @@ class Session(QObject):
         self.undo_stack.setUndoLimit(_UNDO_STEPS)
         self.jobs: tuple[Job, ...] = ()
         self.job_index = 0
+        self.source: Path | None = None
+        self.project_file: Path | None = None
         self.run: Run | None = None
         self.selection = self.highlighted = _NO_CELLS
         self.current: int | None = None
@@ -72,19 +79,21 @@ class Session(QObject):
     def is_modified(self) -> bool:
         return list(map(_saved_state, self.jobs)) != list(map(_saved_state, self._saved))
 
-    def open(self, jobs: Sequence[Job]) -> None:
+    def open(self, jobs: Sequence[Job], source: Path | None = None, *, saved: bool = True) -> None:
         """Replace everything. With no jobs, nothing is open."""
+        self.source = source
+        self.project_file = source if source and source.suffix.lower() == ".cta" else None
+        self._saved = tuple(jobs) if saved else ()
         self.undo_stack.clear()
-        self._saved = tuple(jobs)
-        self._show(self._saved, 0, anew=True)
+        self._show(tuple(jobs), 0, anew=True)
 
     def show_job(self, index: int) -> None:
         if index != self.job_index:
             self._show(self.jobs, index, anew=True)
 
-    def mark_saved(self, jobs: Sequence[Job]) -> None:
+    def mark_saved(self, jobs: Sequence[Job], project_file: Path) -> None:
         """These jobs are what the disk holds; edits made while they were written stay unsaved."""
-        self._saved = tuple(jobs)
+        self._saved, self.project_file = tuple(jobs), project_file
         self.modified_changed.emit()
 
     def edit(self, text: str, table: Table) -> None:

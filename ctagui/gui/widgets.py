@@ -3,13 +3,25 @@
 import html
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+from PySide6.QtGui import QAction, QIcon, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ctagui.errors import OutputError
 from ctagui.gui.theme import icon
+
+Dialog = TypeVar("Dialog", bound=QDialog)
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -75,6 +87,44 @@ def show_error(parent: QWidget | None, headline: str, error: object) -> None:
     message_box(parent, headline, sentence(error)).open()
 
 
+def open_dialog(dialog: Dialog, on_accept: Callable[[Dialog], object] | None = None) -> None:
+    """Show a modal dialog without blocking, and delete it once it is closed."""
+    if on_accept is not None:
+        dialog.accepted.connect(lambda: on_accept(dialog))
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
+
+
+def flush_column(owner: QWidget, *parts: QWidget | QLayout) -> None:
+    """Stack the parts in `owner` from edge to edge. The last one takes the spare height."""
+    column = QVBoxLayout(owner)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    for part in parts:
+        add = column.addLayout if isinstance(part, QLayout) else column.addWidget
+        add(part, int(part is parts[-1]))  # type: ignore[arg-type]
+
+
+def panel_bar(*parts: QWidget, wide: QWidget) -> QHBoxLayout:
+    """The line at the top of a panel, equally high in all of them. `wide` takes the spare width."""
+    line = QHBoxLayout()
+    line.setContentsMargins(12, 3, 8, 3)
+    line.setSpacing(10)
+    line.addStrut(wide.fontMetrics().height() + 11)
+    for part in parts:
+        line.addWidget(part, int(part is wide))
+    return line
+
+
+def side_by_side(shares: dict[QWidget, int]) -> QSplitter:
+    """The widgets in a splitter, each with its percentage of the width."""
+    splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
+    for widget in shares:
+        splitter.addWidget(widget)
+    splitter.setSizes([100 * share for share in shares.values()])
+    return splitter
+
+
 def with_suffix(chosen: Path, suffix: str, others: Iterable[str] = ()) -> Path:
     """The path from a save dialog, with `suffix` added unless it has that or one of `others`.
 
@@ -105,3 +155,20 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
         with QPainter(self) as painter:
             painter.drawText(room, self.alignment().value, text)
+
+
+class IconLabel(QWidget):
+    """An icon that follows the theme."""
+
+    def __init__(self, size: int = 16) -> None:
+        super().__init__()
+        self.setFixedSize(size, size)
+        self._icon = QIcon()
+
+    def show_icon(self, name: str, colour: str = "text") -> None:
+        self._icon = icon(name, colour) if name else QIcon()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self._icon.paint(painter, self.rect())

@@ -1,8 +1,7 @@
 """Runs and settings in a statistician's words."""
 
-import math
-
-from ctagui.gui.numbers import counted, format_number, format_percent
+from ctagui.formats.export import summary
+from ctagui.gui.numbers import counted, decimal_mark, format_number
 from ctagui.project import Run
 from ctagui.solve.settings import SOLVER_NAMES, Method
 from ctagui.table.policy import ALL_TOTALS, Policy, Weighting
@@ -23,15 +22,8 @@ WEIGHTING_WORDS: dict[Weighting, tuple[str, str]] = {
 
 
 def closeness(gap: float | None) -> str:
-    """What a gap proves. It is rounded up, so that it never claims too much."""
-    if gap is None or gap >= 1:
-        return ""
-    if gap < 1e-9:
-        return "the best possible"
-    decimals = 2 if gap < 0.001 else 1
-    steps = 10 ** (decimals + 2)
-    rounded = math.ceil(round(gap * steps, 6)) / steps
-    return f"within {format_percent(rounded, decimals)} of the best possible"
+    """What a gap proves, if anything."""
+    return "" if gap is None or gap >= 1 else summary.closeness(gap).replace(".", decimal_mark())
 
 
 def verdict(run: Run | None, *, current: bool) -> tuple[str, str]:

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.gui.numbers import counted, format_change, format_number, format_percent
 from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import ElidedLabel
+from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar
 from ctagui.problem.problem import Status
 from ctagui.problem.quality import cell_changes
 from ctagui.project import Run
@@ -78,21 +78,13 @@ class ChangesPanel(ComputedPanel):
         self.kind = QComboBox(accessibleName="Which changes to list")
         self.kind.addItems(list(_FILTERS))
         self.words = QLineEdit(placeholderText="Filter by code or label", clearButtonEnabled=True)
-        self.words.setMaximumWidth(260)
+        self.words.setFixedWidth(240)
         self.count = ElidedLabel("muted")
         self.listing = Listing("Changed cells", _COLUMNS)
         self.listing.horizontalHeader().setSortIndicator(5, Qt.SortOrder.DescendingOrder)
         self.listing.setSortingEnabled(True)
-        top = QHBoxLayout()
-        top.setContentsMargins(10, 4, 10, 4)
-        top.setSpacing(8)
-        for widget, stretch in ((self.kind, 0), (self.words, 1), (self.count, 1)):
-            top.addWidget(widget, stretch)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(self.listing)
+        top = panel_bar(self.kind, self.words, self.count, wide=self.count)
+        flush_column(self, top, self.listing)
         self.listing.cell_chosen.connect(self._go_to)
         self.listing.horizontalHeader().sortIndicatorChanged.connect(self.refresh)
         self.kind.currentIndexChanged.connect(self.refresh)

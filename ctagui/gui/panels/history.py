@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
+from PySide6.QtWidgets import QPushButton
 
 from ctagui.gui import wording
 from ctagui.gui.numbers import counted, format_number, format_percent, format_rough
@@ -12,7 +12,7 @@ from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
 from ctagui.gui.panels.quality import quality_of
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import ElidedLabel
+from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, side_by_side
 from ctagui.problem.problem import Status
 from ctagui.project import Run
 
@@ -45,19 +45,8 @@ class HistoryPanel(ComputedPanel):
         self.comparison = Listing("Comparison of runs", columns)
         header = self.comparison.horizontalHeader()
         header.setSectionResizeMode(header.ResizeMode.Stretch)
-        top = QHBoxLayout()
-        top.setContentsMargins(10, 4, 10, 4)
-        top.addWidget(self.summary, 1)
-        top.addWidget(self.go_back)
-        halves = QSplitter(childrenCollapsible=False, handleWidth=1)
-        halves.addWidget(self.runs)
-        halves.addWidget(self.comparison)
-        halves.setSizes([4700, 5300])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(halves, 1)
+        top = panel_bar(self.summary, self.go_back, wide=self.summary)
+        flush_column(self, top, side_by_side({self.runs: 47, self.comparison: 53}))
         self.go_back.clicked.connect(self._go_back)
         self.runs.selectionModel().selectionChanged.connect(self._compare)
         session.run_changed.connect(self._list_runs)

@@ -123,6 +123,7 @@ class Listing(QTableView):
         self.rows = RowsModel(columns, self)
         self._wide = wide
         self.setModel(self.rows)
+        self.setProperty("role", "listing")
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
@@ -174,7 +175,7 @@ class Listing(QTableView):
         for at, column in enumerate(self.rows.columns):
             if at != self._wide:
                 texts = [*column.title.split("\n"), *(row.texts[at] for row in sample)]
-                width = max(map(measure, texts)) + (24 if self.isSortingEnabled() else 0) + 16
+                width = max(map(measure, texts)) + (20 if self.isSortingEnabled() else 0) + 24
                 width += 22 if at == 0 and any(row.icon for row in sample) else 0
                 self.setColumnWidth(at, max(width, 0 if may_shrink else self.columnWidth(at)))
 

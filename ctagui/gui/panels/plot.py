@@ -22,8 +22,10 @@ _FILTERS = {"PNG picture (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    unit = ""
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [short_number(value) for value in values]
+        return [short_number(value) + self.unit for value in values]
 
 
 def short_number(value: float) -> str:

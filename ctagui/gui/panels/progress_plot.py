@@ -10,23 +10,23 @@ from ctagui.gui.panels.story import Story
 from ctagui.gui.theme import colours
 
 _MOST_POINTS = 400
+_LEGEND = {
+    "Safe table": ("━━", "accent"),
+    "Lower bound": ("╍╍", "down"),
+    "Steps": ("●", "muted"),
+    "Backtrack": ("┋", "error"),
+}
 
 
 class ProgressPlot(Plot):
     """`series` holds what is drawn, by the name it has in the legend."""
 
     def __init__(self) -> None:
-        super().__init__("Progress", "Seconds", "Distance")
+        super().__init__("Progress", "", "Distance")
         self.series: dict[str, pg.GraphicsObject] = {}
         self._story, self._now = Story(), 0.0
-        self._legend = pg.LegendItem(colCount=5, horSpacing=2, frame=False)
-        self._legend.layout.setContentsMargins(0, 0, 0, 0)
-        self._legend.setEnabled(False)
-        self.chart.layout.removeItem(self.chart.titleLabel)
-        self.chart.layout.addItem(self._legend, 0, 1, Qt.AlignmentFlag.AlignLeft)
-        self.chart.layout.setRowFixedHeight(0, 24)
-        self.chart.layout.setContentsMargins(4, 2, 30, 2)
-        self._legend_key: object = None
+        self.chart.getAxis("bottom").unit = " s"
+        self.chart.layout.setContentsMargins(4, 0, 30, 2)
         self.setToolTip(
             "<p>The distance is the weighted sum of all changes. No safe table can have a distance "
             "under the lower bound, so the best possible lies in the shaded gap. The objective of "
@@ -40,7 +40,9 @@ class ProgressPlot(Plot):
 
     def draw(self) -> None:
         story, theme, self.series = self._story, colours(), {}
-        distances, bounds = _stairs(story.distances, self._now), _stairs(story.bounds, self._now)
+        # The lines run on a little, so that what came at the last moment can be seen.
+        end = 1.06 * max(self._now, 0.1)
+        distances, bounds = _stairs(story.distances, end), _stairs(story.bounds, end)
         if story.distances and story.bounds:
             edges = (pg.PlotCurveItem(*edge) for edge in _overlap(distances, bounds))
             self.chart.addItem(pg.FillBetweenItem(*edges, brush=translucent(theme.accent, 45)))
@@ -65,20 +67,17 @@ class ProgressPlot(Plot):
             )
         for item in self.series.values():
             self.chart.addItem(item)
-        self.chart.getAxis("left").setStyle(showValues=bool(self.series))
-        self.chart.setRange(xRange=(0, max(self._now, 0.1)), yRange=(low, high), padding=0.02)
-        self._fill_legend()
+        for side in ("left", "bottom"):
+            self.chart.showAxis(side, bool(self.series))
+        self.chart.setRange(xRange=(0, end), yRange=(low, high), padding=0)
+        self.chart.setTitle(self._legend(), justify="left", color=theme.muted)
 
-    def _fill_legend(self) -> None:
-        if (key := (list(self.series), colours().muted.name())) != self._legend_key:
-            self._legend_key = key
-            self._legend.clear()
-            self._legend.setLabelTextColor(colours().muted)
-            for name in sorted(self.series, key=_LEGEND_ORDER.index):
-                self._legend.addItem(self.series[name], name)
-
-
-_LEGEND_ORDER = ["Safe table", "Lower bound", "Steps", "Backtrack"]
+    def _legend(self) -> str:
+        return "&emsp;".join(
+            f"<span style='color:{getattr(colours(), colour).name()}'>{sign}</span> {name}"
+            for name, (sign, colour) in _LEGEND.items()
+            if name in self.series
+        )
 
 
 def _stairs(points: list[tuple[float, float]], now: float) -> tuple[Floats, Floats]:

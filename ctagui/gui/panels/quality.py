@@ -4,14 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QSplitter, QVBoxLayout
 
 from ctagui.gui.numbers import format_number, format_percent, format_rough
 from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
 from ctagui.gui.panels.quality_plots import Histogram, Points, Scatter
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import ElidedLabel
+from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, side_by_side
 from ctagui.problem.problem import Status
 from ctagui.problem.quality import GroupLoss, Quality, measure_quality
 from ctagui.project import Run
@@ -32,19 +31,11 @@ class QualityPanel(ComputedPanel):
         super().__init__(session)
         self._groups: tuple[GroupLoss, ...] = ()
         self.moments = ElidedLabel()
-        self.moments.setContentsMargins(10, 6, 10, 6)
         self.listing = Listing("Changes by group of cells", _COLUMNS)
         self.listing.placeholder = "Protect the table to see what the adjustment costs."
         self.histogram, self.scatter = Histogram(), Scatter()
-        parts = QSplitter(handleWidth=1)
-        for part in (self.listing, self.histogram, self.scatter):
-            parts.addWidget(part)
-        parts.setSizes([5400, 2300, 2300])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.moments)
-        layout.addWidget(parts, 1)
+        parts = side_by_side({self.listing: 50, self.histogram: 25, self.scatter: 25})
+        flush_column(self, panel_bar(self.moments, wide=self.moments), parts)
         self.listing.clicked.connect(self._go_to_largest)
         self.scatter.cell_chosen.connect(session.go_to)
         session.run_changed.connect(self.refresh)

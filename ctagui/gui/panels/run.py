@@ -1,7 +1,7 @@
 """The run as it happens, and afterwards."""
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ctagui.gui import wording
 from ctagui.gui.numbers import counted, format_number, format_rough
@@ -10,7 +10,7 @@ from ctagui.gui.panels.progress_plot import ProgressPlot
 from ctagui.gui.panels.story import Story
 from ctagui.gui.protection import Protection
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import ElidedLabel, plain_label
+from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, plain_label, side_by_side
 from ctagui.problem.problem import Status
 from ctagui.project import Run
 
@@ -37,21 +37,8 @@ class RunPanel(QWidget):
         self.bar = QProgressBar(textVisible=False, maximumWidth=180, minimumWidth=120)
         self.steps, self.plot = Listing("Steps of the run", _COLUMNS), ProgressPlot()
         self.steps.placeholder = "The steps of a run appear here."
-        top = QHBoxLayout()
-        top.setContentsMargins(10, 6, 10, 6)
-        top.setSpacing(12)
-        top.addWidget(self.headline, 1)
-        top.addWidget(self.bar)
-        top.addWidget(self.figures)
-        halves = QSplitter(childrenCollapsible=False, handleWidth=1)
-        halves.addWidget(self.steps)
-        halves.addWidget(self.plot)
-        halves.setSizes([5000, 5000])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(halves, 1)
+        top = panel_bar(self.headline, self.bar, self.figures, wide=self.headline)
+        flush_column(self, top, side_by_side({self.steps: 45, self.plot: 55}))
         protection.started.connect(self._begin)
         protection.progressed.connect(self._follow)
         protection.ended.connect(self._show_result)

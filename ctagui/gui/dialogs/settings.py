@@ -1,0 +1,147 @@
+"""How long and how hard to search. The optimiser's choices are under Advanced."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLayout,
+    QSpinBox,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.gui.background import run_in_background
+from ctagui.gui.numbers import format_number
+from ctagui.gui.theme import icon
+from ctagui.gui.widgets import plain_label, sentence
+from ctagui.gui.wording import METHOD_NAMES
+from ctagui.solve.availability import unavailable_reason
+from ctagui.solve.settings import METHODS, PARTITIONS, SOLVER_NAMES, SOLVERS, Settings, Solver
+
+_METHOD_WORDS = {
+    "auto": "Finds a safe table at once, then closer ones until it is close enough.",
+    "fix-and-relax": "Settles the sensitive cells one cluster at a time, as Baena and Castro do.",
+    "branch-and-cut": "Solves the whole table at once. It suits small tables.",
+}
+_PARTITION_NAMES = {"random": "At random", "structure": "One for each subtable"}
+_LARGEST = 2**31 - 1
+
+
+class _Amount(QDoubleSpinBox):
+    """Shows only the decimals that its value has."""
+
+    def textFromValue(self, value: float) -> str:
+        return format_number(value, grouped=False)
+
+
+class SettingsDialog(QDialog):
+    def __init__(self, settings: Settings, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Run settings")
+        self.time_limit = _Amount(decimals=3, minimum=0.001, maximum=1e9, suffix=" s")
+        self.time_limit.setSingleStep(10)
+        self.gap = _Amount(decimals=6, maximum=100, singleStep=0.5, suffix="% of the best possible")
+        self.gap.setToolTip("The optimality gap: (distance - lower bound) / distance")
+        self.method, self.solver, self.partition = QComboBox(), QComboBox(), QComboBox()
+        self.method.addItems([METHOD_NAMES[method] for method in METHODS])
+        self.partition.addItems([_PARTITION_NAMES[partition] for partition in PARTITIONS])
+        self.solvers = QStandardItemModel(self)
+        self.solvers.appendColumn([QStandardItem(SOLVER_NAMES[solver]) for solver in SOLVERS])
+        self.solver.setModel(self.solvers)
+        self.clusters, self.seed = QSpinBox(minimum=1, maximum=_LARGEST), QSpinBox(maximum=_LARGEST)
+        self.method_words = plain_label(role="muted", wrap=True)
+        self.solver_words = plain_label("Looking for solvers…", "muted", wrap=True)
+        self._arrange()
+        self.method.currentIndexChanged.connect(self._follow_method)
+        self.partition.currentIndexChanged.connect(self._follow_method)
+        self._fill(settings)
+        usual = replace(Settings(), time_limit=settings.time_limit, gap=settings.gap)
+        self.advanced.setChecked(settings != usual)
+        run_in_background(self, _solver_faults, self._grey_out, self._say_why_unknown)
+
+    def settings(self) -> Settings:
+        return Settings(
+            method=METHODS[self.method.currentIndex()],
+            solver=SOLVERS[self.solver.currentIndex()],
+            time_limit=self.time_limit.value(),
+            gap=self.gap.value(),
+            clusters=self.clusters.value(),
+            partition=PARTITIONS[self.partition.currentIndex()],
+            seed=self.seed.value(),
+        )
+
+    def _arrange(self) -> None:
+        basic = QFormLayout()
+        basic.addRow("Stop when &within", self.gap)
+        basic.addRow("or at the latest &after", self.time_limit)
+        self._details = QWidget(self, visible=False)
+        self._form = QFormLayout(self._details)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.addRow("&Method", self.method)
+        self._form.addRow("", self.method_words)
+        self._form.addRow("Form &clusters", self.partition)
+        self._form.addRow("&How many", self.clusters)
+        self._form.addRow("&Solver", self.solver)
+        self._form.addRow("", self.solver_words)
+        self._form.addRow("&Random seed", self.seed)
+        self.advanced = QToolButton(text="A&dvanced", checkable=True, icon=icon("right"))
+        self.advanced.setProperty("role", "disclosure")
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced.toggled.connect(self._unfold)
+        kinds = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(kinds.RestoreDefaults | kinds.Cancel | kinds.Ok)
+        self.buttons.button(kinds.Ok).setProperty("role", "primary")
+        self.buttons.button(kinds.RestoreDefaults).clicked.connect(lambda: self._fill(Settings()))
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        promise = "Every result is equally safe. More time only buys smaller changes."
+        layout = QVBoxLayout(self)
+        layout.setSpacing(12)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        layout.addWidget(plain_label(promise, "muted"))
+        layout.addLayout(basic)
+        for part in (self.advanced, self._details, self.buttons):
+            layout.addWidget(part)
+
+    def _fill(self, settings: Settings) -> None:
+        self.time_limit.setValue(settings.time_limit)
+        self.gap.setValue(settings.gap)
+        self.method.setCurrentIndex(METHODS.index(settings.method))
+        self.solver.setCurrentIndex(SOLVERS.index(settings.solver))
+        self.partition.setCurrentIndex(PARTITIONS.index(settings.partition))
+        self.clusters.setValue(min(settings.clusters, _LARGEST))
+        self.seed.setValue(min(settings.seed, _LARGEST))
+        self._follow_method()
+
+    def _unfold(self, is_open: bool) -> None:
+        self.advanced.setIcon(icon("down" if is_open else "right"))
+        self._details.setVisible(is_open)
+
+    def _follow_method(self) -> None:
+        chosen = self.settings()
+        clustered = chosen.method == "fix-and-relax"
+        self.method_words.setText(_METHOD_WORDS[chosen.method])
+        self._form.setRowVisible(self.partition, clustered)
+        self._form.setRowVisible(self.clusters, clustered and chosen.partition == "random")
+
+    def _grey_out(self, faults: dict[Solver, str]) -> None:
+        for solver, reason in faults.items():
+            item = self.solvers.item(SOLVERS.index(solver))
+            item.setEnabled(False)
+            item.setToolTip(reason)
+        self.solver_words.setText(" ".join(faults.values()))
+        self._form.setRowVisible(self.solver_words, bool(faults))
+
+    def _say_why_unknown(self, error: Exception) -> None:
+        self.solver_words.setText(sentence(error))
+
+
+def _solver_faults() -> dict[Solver, str]:
+    return {solver: reason for solver in SOLVERS if (reason := unavailable_reason(solver))}

@@ -1,0 +1,45 @@
+"""What the reader of the file and the last run have to tell the user."""
+
+import html
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QTextEdit
+
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import sentence
+
+
+class NotesPanel(QTextEdit):
+    """Signals:
+    changed: `count` or the notes themselves have changed.
+    """
+
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(readOnly=True, accessibleName="Notes", tabChangesFocus=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.document().setDocumentMargin(12)
+        self.document().setIndentWidth(18)
+        self._session = session
+        self._notes: dict[str, tuple[str, ...]] = {}
+        session.table_changed.connect(self._refresh)
+        session.run_changed.connect(self._refresh)
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self._notes.values()))
+
+    def _refresh(self) -> None:
+        run = self._session.run
+        notes = {"From the run": run.notes if run else (), "From reading": self._session.job.notes}
+        if notes != self._notes:
+            self._notes = notes
+            self.setHtml("".join(_section(title, each) for title, each in notes.items() if each))
+            self.changed.emit()
+
+
+def _section(title: str, notes: tuple[str, ...]) -> str:
+    style = "white-space:pre-wrap; margin-bottom:3px"
+    items = "".join(f"<li style='{style}'>{html.escape(sentence(note))}</li>" for note in notes)
+    return f"<b>{title}</b><ul style='margin-top:4px'>{items}</ul>"

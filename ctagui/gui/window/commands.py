@@ -1,0 +1,162 @@
+"""The window's own actions, and when each can be used."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from ctagui.gui.dialogs.export import ExportDialog
+from ctagui.gui.dialogs.hierarchy import HierarchyDialog
+from ctagui.gui.dialogs.manual import Manual
+from ctagui.gui.dialogs.policy import PolicyDialog
+from ctagui.gui.dialogs.rules import RulesDialog
+from ctagui.gui.dialogs.settings import SettingsDialog
+from ctagui.gui.protection import Protection
+from ctagui.gui.session import Session
+from ctagui.gui.theme import icon
+from ctagui.gui.widgets import make_action, message_box, open_dialog
+from ctagui.gui.window.opening import Opening
+from ctagui.gui.window.saving import Saving
+from ctagui.gui.window.workbench import Workbench
+from ctagui.version import __version__
+
+_Keys = QKeySequence.StandardKey
+_ABOUT = (
+    "Protects statistical tables by controlled tabular adjustment.\n"
+    "Free software under the MIT licence. It never uses the network."
+)
+
+
+class Commands(QObject):
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        protection: Protection,
+        bench: Workbench,
+        opening: Opening,
+        saving: Saving,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._protection = window, session, protection
+        self._bench = bench
+        self._on_tables: list[QAction] = []
+        always, on_table = partial(make_action, self), self._table_action
+
+        self.new = always("&New table…", opening.new_table, _Keys.New, "new")
+        self.open = always("&Open…", opening.choose_file, _Keys.Open, "open")
+        self.import_ = always("&Import with options…", opening.choose_file_to_import, "Ctrl+I")
+        self.next_period = on_table("&Load next period…", opening.choose_next_period)
+        self.save = on_table("&Save", saving.save, _Keys.Save, "save")
+        self.save_as = on_table("Save &as…", saving.save_as, "Ctrl+Shift+S")
+        self.export = on_table("&Export…", self._export, "Ctrl+E", "export")
+        self.close = on_table("&Close", opening.close_table, _Keys.Close)
+        self.quit = always("&Quit", window.close, "Ctrl+Q")
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
+
+        self.undo = _stepping(
+            session.undo_stack.createUndoAction(self, "&Undo"), "Undo", _Keys.Undo
+        )
+        self.redo = _stepping(
+            session.undo_stack.createRedoAction(self, "&Redo"), "Redo", _Keys.Redo
+        )
+        self.categories = on_table("&Categories…", self._edit_categories, None, "hierarchy")
+        self.rules = on_table("Sensitivity &rules…", self._choose_rules, None, "rules")
+        self.rules.setIconText("Rules…")
+        self.policy = on_table("&Adjustment…", self._choose_policy, None, "settings")
+        self.settings = on_table("Run s&ettings…", self._choose_settings, "Ctrl+,", "clock")
+        self.settings.setMenuRole(QAction.MenuRole.NoRole)
+        self.protect = on_table("&Protect", self._protect)
+        self.protect.setShortcuts([QKeySequence("F5"), QKeySequence("Ctrl+R")])
+        self.afresh = on_table("Protect from s&cratch", partial(self._protect, True), "Ctrl+F5")
+        self.stop = always("&Stop", protection.stop, "Shift+F5", "stop")
+
+        self.manual = always("&Manual", self._show_manual, "F1", "help")
+        self.about = always("&About ctagui", self._show_about)
+        self._explain()
+        for signal in (session.job_replaced, protection.started, protection.ended):
+            signal.connect(self._enable)
+        self._enable()
+
+    def _table_action(
+        self, text: str, slot: Callable[[], object], keys: str | _Keys | None = None, icon: str = ""
+    ) -> QAction:
+        """An action on the open table, which first takes in a value that is still being typed."""
+
+        def act() -> None:
+            if self._bench.grid.finish_editing():
+                slot()
+
+        self._on_tables.append(make_action(self, text, act, keys, icon))
+        return self._on_tables[-1]
+
+    def _explain(self) -> None:
+        for action, words in {
+            self.open: "Open a table, microdata or a project",
+            self.save: "Save the project, which is confidential",
+            self.next_period: "Put new data under the same hierarchies, rules and settings",
+            self.categories: "Add, rename, move, merge and remove categories",
+            self.rules: "Find the sensitive cells by your office's rules",
+            self.policy: "Keep totals, cap the changes, choose the weighting and the decimals",
+            self.settings: "The time limit, the method and the solver",
+            self.protect: "Find the closest safe table, starting from the last one if any",
+            self.stop: "Stop, and keep the best safe table so far",
+            self.export: "Write the table for publication, or the confidential reports",
+        }.items():
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            action.setToolTip(f"{words} ({keys})" if keys else words)
+
+    def _enable(self) -> None:
+        is_open, running = bool(self._session.jobs), self._protection.is_running
+        for action in self._on_tables:
+            action.setEnabled(is_open)
+        for action in (self.protect, self.afresh, self.export):
+            action.setEnabled(is_open and not running)
+        self.categories.setEnabled(is_open and self._session.table.listed_sums is None)
+        self.stop.setEnabled(running)
+
+    def _protect(self, from_scratch: bool = False) -> None:
+        self._protection.start(from_scratch=from_scratch)
+
+    def _export(self) -> None:
+        open_dialog(ExportDialog(self._session, self._window))
+
+    def _edit_categories(self) -> None:
+        open_dialog(HierarchyDialog(self._session, self._window))
+
+    def _choose_policy(self) -> None:
+        open_dialog(PolicyDialog(self._session, self._window))
+
+    def _choose_rules(self) -> None:
+        given = self._session.job
+
+        def apply(dialog: RulesDialog) -> None:
+            if (job := dialog.job()).table is not given.table or job.rules != given.rules:
+                self._session.edit_job("Apply rules", job)
+
+        open_dialog(RulesDialog(given, self._window), apply)
+
+    def _choose_settings(self) -> None:
+        dialog = SettingsDialog(self._session.job.settings, self._window)
+        open_dialog(dialog, lambda done: self._session.set_settings(done.settings()))
+
+    def _show_manual(self) -> None:
+        manual = self._window.findChild(Manual) or Manual(self._window)
+        manual.show()
+        manual.raise_()
+        manual.activateWindow()
+
+    def _show_about(self) -> None:
+        box = message_box(self._window, f"ctagui {__version__}", _ABOUT)
+        box.setIconPixmap(icon("ctagui").pixmap(56))
+        box.open()
+
+
+def _stepping(action: QAction, word: str, keys: _Keys) -> QAction:
+    """The menu names the step; the toolbar's button keeps its width."""
+    action.setIconText(word)
+    action.setIcon(icon(word.lower()))
+    action.setShortcuts(keys)
+    return action

@@ -1,0 +1,81 @@
+"""The line that always says where the table stands."""
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QStatusBar, QWidget
+
+from ctagui.gui import wording
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.panels.problems import ProblemsPanel
+from ctagui.gui.protection import Protection
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import ElidedLabel, IconLabel, plain_label, set_role
+from ctagui.problem.problem import Status
+
+_REMARK_MS = 8000
+_ICONS = {"good": "safe", "warning": "warning", "error": "warning"}
+
+
+class StatusLine(QStatusBar):
+    """A remark stands beside the verdict, never in its place."""
+
+    def __init__(self, session: Session, protection: Protection, problems: ProblemsPanel) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._session, self._protection, self._problems = session, protection, problems
+        self.counts, self.verdict = plain_label(), ElidedLabel()
+        self.closeness, self.remark = ElidedLabel(), ElidedLabel("muted")
+        self.closeness.setToolTip("The optimality gap, proved by a lower bound on the distance")
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._mark = IconLabel()
+        self._spinner = QProgressBar(self, maximum=0, textVisible=False, maximumWidth=90)
+        self._spinner.hide()
+        line = QHBoxLayout(whole := QWidget())
+        line.setContentsMargins(10, 1, 8, 1)
+        line.addWidget(self.counts)
+        line.addSpacing(12)
+        for part in (self._mark, self.verdict):
+            line.addWidget(part)
+        line.addSpacing(12)
+        for part in (self.closeness, self.remark, self._spinner):
+            line.addWidget(part, int(part is self.remark))
+        # As a permanent widget it is not hidden by the menus' empty status tips.
+        self.addPermanentWidget(whole, 1)
+        self._expiry = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._expiry.timeout.connect(self.remark.clear)
+        session.message.connect(self._say)
+        for signal in (
+            session.table_changed,
+            session.run_changed,
+            protection.started,
+            protection.ended,
+            problems.diagnosed,
+        ):
+            signal.connect(self._refresh)
+
+    def show_activity(self, doing: str) -> None:
+        self._expiry.stop()
+        self.remark.setText(doing)
+        self._spinner.setVisible(bool(doing))
+
+    def _say(self, text: str) -> None:
+        self.remark.setText(text)
+        self._expiry.start()
+
+    def _refresh(self) -> None:
+        session, table, run = self._session, self._session.table, self._session.run
+        sensitive = format_number(np.count_nonzero(table.status == Status.SENSITIVE), 0)
+        counts = f"{counted(len(table), 'cell')}, {sensitive} sensitive"
+        text, role = wording.verdict(run, current=session.run_is_current)
+        if not session.jobs:
+            counts = text = ""
+        elif self._protection.is_running:
+            text, role = "Protecting…", "muted"
+        elif self._problems.is_blocking and not session.run_is_current:
+            text, role = "The table cannot be protected yet: see Problems", "error"
+        self.counts.setText(counts)
+        self.verdict.setText(text)
+        set_role(self.verdict, role)
+        self._mark.show_icon(_ICONS.get(role, ""), role)
+        self._mark.setVisible(role in _ICONS)
+        self.closeness.setText(wording.closeness(run.gap) if run and role == "good" else "")

@@ -1,0 +1,125 @@
+"""The grid with the cell panel beside it and the tabs of results under it."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QSplitter, QTabBar, QTabWidget, QWidget
+
+from ctagui.gui import preferences
+from ctagui.gui.grid.menus import literal
+from ctagui.gui.grid.pane import GridPane
+from ctagui.gui.numbers import format_number
+from ctagui.gui.panels.cell import CellPanel
+from ctagui.gui.panels.changes import ChangesPanel
+from ctagui.gui.panels.history import HistoryPanel
+from ctagui.gui.panels.notes import NotesPanel
+from ctagui.gui.panels.problems import ProblemsPanel
+from ctagui.gui.panels.quality import QualityPanel
+from ctagui.gui.panels.run import RunPanel
+from ctagui.gui.protection import Protection
+from ctagui.gui.session import Session
+from ctagui.gui.theme import icon
+from ctagui.gui.widgets import flush_column, plain_tip
+
+_CELL_PANEL_WIDTH = 310
+_RESULTS_HEIGHT = 236
+
+
+class Workbench(QWidget):
+    """Brings a tab to the front when it has news: a run, a new problem, a reader's notes."""
+
+    def __init__(self, session: Session, protection: Protection) -> None:
+        super().__init__()
+        self._session, self._was_blocked = session, False
+        self.grid, self.cell = GridPane(session), CellPanel(session)
+        self.run, self.changes = RunPanel(session, protection), ChangesPanel(session)
+        self.quality, self.history = QualityPanel(session), HistoryPanel(session)
+        self.problems, self.notes = ProblemsPanel(session), NotesPanel(session)
+        self.tables = QTabBar(self, expanding=False, drawBase=False, accessibleName="Tables")
+        self.tables.setProperty("role", "tables")
+        self.results = QTabWidget()
+        self.results.setProperty("role", "pane")
+        for name in ("run", "changes", "quality", "history", "problems", "notes"):
+            self.results.addTab(getattr(self, name), name.capitalize())
+        self._splitters = {
+            "beside": _split(Qt.Orientation.Horizontal, self.grid, self.cell, _CELL_PANEL_WIDTH)
+        }
+        self._splitters["under"] = _split(
+            Qt.Orientation.Vertical, self._splitters["beside"], self.results, _RESULTS_HEIGHT
+        )
+        self._first_layout = {name: each.saveState() for name, each in self._splitters.items()}
+        for name, splitter in self._splitters.items():
+            splitter.restoreState(preferences.layout_state(name))
+        flush_column(self, self.tables, self._splitters["under"])
+        self.setFocusProxy(self.grid)
+        self.tables.currentChanged.connect(self._show_table)
+        session.job_replaced.connect(self._list_tables)
+        protection.started.connect(self._show_run)
+        self.problems.diagnosed.connect(self._flag_problems)
+        self.notes.changed.connect(self._flag_notes)
+        self._flag_notes()
+
+    def bring_up(self, panel: QWidget) -> None:
+        self.results.setCurrentWidget(panel)
+        self.results.show()
+
+    def remember_layout(self) -> None:
+        for name, splitter in self._splitters.items():
+            preferences.remember_layout(name, splitter.saveState())
+
+    def reset_layout(self) -> None:
+        for name, splitter in self._splitters.items():
+            splitter.restoreState(self._first_layout[name])
+        self.cell.show()
+        self.results.show()
+
+    def _show_table(self, index: int) -> None:
+        if self.grid.finish_editing():
+            self._session.show_job(index)
+        else:
+            self._list_tables()
+
+    def _list_tables(self) -> None:
+        jobs = self._session.jobs
+        with QSignalBlocker(self.tables):
+            while self.tables.count() > len(jobs):
+                self.tables.removeTab(0)
+            for index, job in enumerate(jobs):
+                if index == self.tables.count():
+                    self.tables.addTab("")
+                self.tables.setTabText(index, literal(job.name or f"Table {index + 1}"))
+                names = (dimension.name for dimension in job.table.dimensions)
+                self.tables.setTabToolTip(index, plain_tip(" by ".join(names)))
+            self.tables.setCurrentIndex(self._session.job_index)
+        self.tables.setVisible(len(jobs) > 1)
+
+    def _show_run(self) -> None:
+        """Someone who is watching the changes or the quality is left to do so."""
+        if self.results.currentWidget() in (self.problems, self.notes):
+            self.results.setCurrentWidget(self.run)
+
+    def _flag_problems(self) -> None:
+        blocked, tab = self.problems.is_blocking, self.results.indexOf(self.problems)
+        self.results.setTabIcon(tab, icon("warning", "error") if blocked else QIcon())
+        if blocked and not self._was_blocked:
+            self.bring_up(self.problems)
+        self._was_blocked = blocked
+
+    def _flag_notes(self) -> None:
+        count, tab = self.notes.count, self.results.indexOf(self.notes)
+        if not count and self.results.currentWidget() is self.notes:
+            self.results.setCurrentWidget(self.run)
+        self.results.setTabText(tab, f"Notes ({format_number(count)})")
+        self.results.setTabVisible(tab, count > 0)
+        if self._session.job.notes and not self._session.run_is_current:
+            self.bring_up(self.notes)
+
+
+def _split(orientation: Qt.Orientation, main: QWidget, side: QWidget, size: int) -> QSplitter:
+    """`side` keeps its size as the window grows."""
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
+    splitter.addWidget(main)
+    splitter.addWidget(side)
+    splitter.setStretchFactor(0, 1)
+    splitter.setStretchFactor(1, 0)
+    splitter.setSizes([size, size])
+    return splitter
