@@ -24,6 +24,14 @@ HOLDING = "holding_"
 NO_REQUEST = -1.0
 
 
+class ContributorError(InputError):
+    """A cell's count or contributions are impossible. A reader can turn `cell` into a line."""
+
+    def __init__(self, cause: str, cell: int) -> None:
+        super().__init__(cause)
+        self.cell = cell
+
+
 def top(rank: int) -> str:
     """The absolute size of the largest contribution (rank 1), the second largest, and so on."""
     return f"top{rank}"
@@ -105,4 +113,5 @@ def _check_tops(table: Table, sizes: Floats) -> None:
 
 def _refuse(table: Table, wrong: Flags, cause: str) -> None:
     if wrong.any():
-        raise InputError(f"{table.cell_name(int(wrong.argmax()))} {cause}")
+        cell = int(wrong.argmax())
+        raise ContributorError(f"{table.cell_name(cell)} {cause}", cell)

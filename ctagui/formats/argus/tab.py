@@ -86,6 +86,8 @@ def read_tab(data: DataFile, wanted: Specification, *, recompute: bool) -> tuple
         counts = figures(count) if count else None
         return facts.with_contributors(replace(table, facts=found), counts, columns), notes
     except InputError as error:
+        if isinstance(error, facts.ContributorError) and error.cell in cells:
+            raise data.error(int((cells == error.cell).argmax()), error.cause) from None
         raise InputError(error.cause, data.path) from None
 
 

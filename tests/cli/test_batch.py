@@ -1,0 +1,103 @@
+import csv
+from dataclasses import replace
+
+import pytest
+
+from ctagui.cli.batch import run_batch
+from ctagui.formats.argus.batch import read_batch
+from ctagui.formats.argus.reading import read_argus
+from ctagui.formats.jj import read_jj
+from ctagui.formats.options import ReadOptions
+from ctagui.project import run_protection
+from tests.argus_files import change, sensitive, write_files
+
+ORDERS = """\
+<WRITETABLE> (1,1,,"grid.csv")
+<WRITETABLE> (1,2,AS+,"pivot.csv")
+<WRITETABLE> (1,3,SE+QU-,"short.csv")
+<WRITETABLE> (1,4,,"sbs.csv")
+<WRITETABLE> (1,5,,"again.tab")
+<WRITETABLE> (1,6,TR+,"again.jj")
+<WRITETABLE>"""
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    folder, said = write_files(tmp_path_factory.mktemp("job")), []
+    batch = read_batch(change(folder / "job.arb", "<WRITETABLE>", ORDERS))
+    [run] = run_batch(batch, lambda job: run_protection(job.table, job.settings), said.append)
+    return folder, run, said
+
+
+def rows(path):
+    return list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def adjusted_texts(run):
+    return ["-" if cell in (11, 13) else f"{x:.1f}" for cell, x in enumerate(run.adjusted)]
+
+
+def test_code_value_files_hold_codes_and_adjusted_values_only(done):
+    folder, run, _ = done
+    heading, *cells = rows(folder / "out.csv")
+    assert heading == ["Region", "Size", "Sales_CTA"]
+    assert [row[2:] for row in cells] == [[text] for text in adjusted_texts(run)]
+    assert cells[7][:2] == ["01", "L"]
+    assert abs(float(cells[7][2]) - 190) >= 15
+    assert (folder / "short.csv").read_text().splitlines() == [
+        ",".join(row) for row in cells if row[2] != "-"
+    ]
+
+
+def test_the_grid(done):
+    folder, run, _ = done
+    heading, *body = rows(folder / "grid.csv")
+    assert (heading, [row[0] for row in body]) == (
+        ["", "Total", "L", "S"],
+        ["Total", "N", "01", "02", "Z"],
+    )
+    assert [text for row in body for text in row[1:]] == adjusted_texts(run)
+
+
+def test_true_values_and_statuses_on_request(done):
+    heading, *cells = rows(done[0] / "pivot.csv")
+    assert heading[2:] == ["Sales_CTA", "Sales_Orig", "Status"]
+    assert [cells[cell][3:] for cell in (7, 11, 14)] == [["190.0", "3"], ["-", "14"], ["90.5", "9"]]
+    assert {(row[2] != row[3], row[4]) for row in cells if row[4] in ("1", "11")} == {
+        (False, "1"),
+        (True, "11"),
+    }
+
+
+def test_the_table_itself_reads_back(done):
+    folder, run, _ = done
+    assert sensitive(read_argus(folder / "again.tab", ReadOptions()).table) == sensitive(run.table)
+    assert read_jj(folder / "again.jj").table.weights.tolist() == run.table.weights.tolist()
+
+
+def test_confidential_and_skipped_outputs_are_announced(done):
+    folder, _, said = done
+    confidential = "".join(line for line in said if "confidential" in line)
+    secret = {path.name for path in folder.iterdir() if str(path) in confidential}
+    assert secret == {
+        "pivot.csv",
+        "again.tab",
+        "again.rda",
+        "again_1.hrc",
+        "again_1.cdl",
+        "again.jj",
+    }
+    assert ("type 4 does not apply" in said[0], "TR+" in said[1]) == (True, True)
+    assert not (folder / "sbs.csv").exists()
+
+
+def test_a_stopped_run_ends_the_job_and_writes_nothing_unsafe(done, tmp_path):
+    stopped, said = replace(done[1], status="timeout", ending="stopped", adjusted=None), []
+    path = write_files(tmp_path) / "job.arb"
+    batch = read_batch(change(path, "<READT", '<SPECIFYTABLE> "Size""Region"|"Sales"||\n<READT'))
+    assert run_batch(batch, lambda job: stopped, said.append) == [stopped]
+    assert said[1:] == [
+        "out.csv was not written, as there is no safe table.",
+        "The tables after table 1 were not protected.",
+    ]
+    assert not (tmp_path / "out.csv").exists()
