@@ -1,6 +1,7 @@
 """Edits to any set of cells. Each returns a new table, or the same one if nothing would change."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -12,14 +13,13 @@ from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, exact, from_uni
 from ctagui.problem.problem import Status
 from ctagui.table.additivity import fitting_decimals
 from ctagui.table.following import totals_over, with_totals
+from ctagui.table.rule_notation import Rule
+from ctagui.table.rules import with_manual_levels
 from ctagui.table.stale import with_counted_values
 from ctagui.table.table import Direction, Reason, Table
 
 Level: TypeAlias = Literal["lpl", "upl"]
 Bound: TypeAlias = Literal["lower", "upper"]
-
-# The levels of a cell that is marked sensitive before it has any.
-DEFAULT_LEVEL_PERCENT = 15.0
 
 
 def set_values(table: Table, cells: Ints, values: Floats | float) -> Table:
@@ -65,8 +65,11 @@ def value_warnings(before: Table, after: Table) -> list[str]:
     ]
 
 
-def set_status(table: Table, cells: Ints, status: Status) -> Table:
-    """Mark cells sensitive, safe or frozen by hand. Empty cells stay empty."""
+def set_status(table: Table, cells: Ints, status: Status, rules: Sequence[Rule] = ()) -> Table:
+    """Mark cells sensitive, safe or frozen by hand. Empty cells stay empty.
+
+    A sensitive cell that has no levels yet gets those that the rules give to marks by hand.
+    """
     if status == Status.EMPTY:
         raise ValueError("a cell is emptied through its value")
     cells = cells[(table.status[cells] != Status.EMPTY) & (table.status[cells] != status)]
@@ -76,9 +79,9 @@ def set_status(table: Table, cells: Ints, status: Status) -> Table:
     table = _assign(table, cells, status=status, reasons=reasons)
     if status != Status.SENSITIVE:
         return table
-    bare = cells[(table.lpl[cells] <= 0) & (table.upl[cells] <= 0)]
-    levels = _percent_levels(table, bare, DEFAULT_LEVEL_PERCENT)
-    return _assign(table, bare, lpl=levels, upl=levels)
+    bare = np.zeros(len(table), dtype=bool)
+    bare[cells] = (table.lpl[cells] <= 0) & (table.upl[cells] <= 0)
+    return with_manual_levels(table, bare, rules) if bare.any() else table
 
 
 def set_level(

@@ -10,9 +10,8 @@ from ctagui.problem.decimals import MAX_DIGITS, from_units, plain, to_units
 from ctagui.problem.problem import Problem, Status
 from ctagui.table.additivity import discrepancies, fitting_decimals, summed_values
 from ctagui.table.policy import Weighting
+from ctagui.table.stale import stale_warning
 from ctagui.table.table import Direction, Table
-
-_LISTED_TOTALS = 20
 
 
 def pose(table: Table) -> Problem:
@@ -38,10 +37,13 @@ def pose(table: Table) -> Problem:
     )
 
 
-def check_posable(table: Table) -> list[str]:
-    """Raise InputError if the table contradicts itself; else return notes for the user."""
+def check_posable(table: Table, listed: int = 20) -> list[str]:
+    """Raise InputError if the table contradicts itself; else return notes for the user.
+
+    The error names up to `listed` of the totals that are wrong.
+    """
     _check_cells(table)
-    notes = []
+    notes = [warning] if (warning := stale_warning(table)) else []
     if (decimals := published_decimals(table)) < _wanted_decimals(table):
         notes.append(
             f"Results have {decimals} decimals, since more would give the largest cell over "
@@ -50,9 +52,9 @@ def check_posable(table: Table) -> list[str]:
     found = discrepancies(table)
     large = np.flatnonzero(~found.within_rounding)
     if large.size and not table.policy.absorb:
-        lines = [f"  {found.describe(table, index)}" for index in large[:_LISTED_TOTALS].tolist()]
-        if large.size > _LISTED_TOTALS:
-            lines.append(f"  and {large.size - _LISTED_TOTALS:,} more")
+        lines = [f"  {found.describe(table, index)}" for index in large[:listed].tolist()]
+        if large.size > listed:
+            lines.append(f"  and {large.size - listed:,} more")
         raise InputError(
             "\n".join(["the table does not add up:", *lines])
             + "\nRecompute the totals (--totals recompute), or let the adjustment absorb the "

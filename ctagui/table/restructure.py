@@ -129,6 +129,19 @@ def merge_categories(table: Table, axis: int, codes: Sequence[str]) -> Table:
     return _rebuilt(pooled, axis, _reordered(old, parents, kept), kept)
 
 
+def moves_sensitive_values(before: Table, after: Table, axis: int) -> bool:
+    """Whether a change of categories has given a sensitive cell another value."""
+    old, new = before.dimensions[axis].positions, after.dimensions[axis].positions
+    shared = old.keys() & new.keys()
+
+    def part(array: np.ndarray, table: Table, positions: dict[str, int]) -> np.ndarray:
+        chosen = np.array([positions[code] for code in shared], dtype=np.int64)
+        return array.reshape(table.shape).take(chosen, axis)
+
+    moved = part(before.values, before, old) != part(after.values, after, new)
+    return bool((moved & (part(after.status, after, new) == Status.SENSITIVE)).any())
+
+
 def _pooled(table: Table, axis: int, members: list[int]) -> Table:
     """The table with the members' cells pooled in the first member's place."""
     cells = np.moveaxis(np.arange(len(table)).reshape(table.shape).take(members, axis), axis, 0)

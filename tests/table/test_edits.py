@@ -95,7 +95,7 @@ def test_marking_gives_levels_and_passes_over_empty_cells():
     table = edits.set_status(line(0, np.nan, 101), np.arange(1, 4), Status.SENSITIVE)
     assert table.status[1:].tolist() == [Status.SENSITIVE, Status.EMPTY, Status.SENSITIVE]
     assert table.reasons[1:].tolist() == [Reason.MANUAL, Reason.NONE, Reason.MANUAL]
-    assert table.upl[1:].tolist() == [1, 0, 16]
+    assert table.upl[1:].tolist() == [1, 0, 20.2]
 
 
 def test_freezing_and_thawing_does_not_hide_a_cell_from_the_rules():

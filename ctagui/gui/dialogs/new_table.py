@@ -1,0 +1,187 @@
+"""Starting an empty table from lists of categories, typed or pasted."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.errors import InputError
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.theme import icon
+from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.limits import MAX_DIMENSIONS, check_shape
+from ctagui.table.dimension import TOTAL, Dimension
+from ctagui.table.table import Table
+
+_EXAMPLES = (
+    ("Rows", "Region", "North\n    Hill\n    Lake\nSouth"),
+    ("Columns", "Size", "Small\nMedium\nLarge"),
+    ("Layers", "Year", "2024\n2025"),
+)
+_BOX_WIDTH = 170
+
+
+class DimensionBox(QWidget):
+    """One dimension's name and categories. It is left out while both are blank."""
+
+    changed = Signal()
+
+    def __init__(self, number: int) -> None:
+        super().__init__()
+        place, name, categories = _EXAMPLES[min(number, len(_EXAMPLES) - 1)]
+        self._fallback = f"Dimension {number + 1}"
+        self.name = QLineEdit(placeholderText=f"Name, such as {name}")
+        self.name.setAccessibleName(f"Name of dimension {number + 1}")
+        self.categories = QPlainTextEdit(tabChangesFocus=True)
+        self.categories.setPlaceholderText(f"Categories, such as\n\n{categories}")
+        self.categories.setAccessibleName(f"Categories of dimension {number + 1}")
+        self.categories.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.categories.setTabStopDistance(self.fontMetrics().horizontalAdvance(" " * 4))
+        self.setMinimumWidth(_BOX_WIDTH)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (plain_label(place, "heading"), self.name, self.categories):
+            column.addWidget(widget)
+        self.name.textChanged.connect(self.changed)
+        self.categories.textChanged.connect(self.changed)
+
+    def dimension(self) -> Dimension | None:
+        name, text = self.name.text().strip(), self.categories.toPlainText()
+        return _outlined(name or self._fallback, text) if name or text.strip() else None
+
+
+class NewTableDialog(QDialog):
+    """`table` is set once the dialog is accepted."""
+
+    table: Table
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("New table")
+        self.boxes: list[DimensionBox] = []
+        self._row = QHBoxLayout(page := QWidget())
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(12)
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setFocusPolicy(page.focusPolicy())
+        self._scroller.setWidget(page)
+        bar = self._scroller.horizontalScrollBar()
+        bar.rangeChanged.connect(lambda _, last: bar.setValue(last))
+        self.value_name = QLineEdit(placeholderText="Such as Turnover")
+        self.value_name.setAccessibleName("Name of the values")
+        self.add_button = QPushButton(icon("add"), "&Add a dimension", autoDefault=False)
+        self.summary = plain_label(wrap=True)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.create_button = self.buttons.addButton(
+            "Create", QDialogButtonBox.ButtonRole.AcceptRole
+        )
+        self._arrange()
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.add_button.clicked.connect(self._add_box)
+        self.value_name.textChanged.connect(self._check)
+        self._add_box()
+        self._add_box()
+        self.boxes[0].name.setFocus()
+        self.resize(600, 440)
+
+    def accept(self) -> None:
+        if self._check():
+            self.table = replace(Table.blank(self._dimensions()), value_name=self._value_name())
+            super().accept()
+
+    def _arrange(self) -> None:
+        hint = (
+            "Type or paste the categories, one on each line. Indent a line with spaces to put it "
+            "under the one above. Totals are added for you."
+        )
+        values, footer, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        values.addWidget(plain_label("The values are"))
+        values.addWidget(self.value_name)
+        values.addStretch()
+        values.addWidget(self.add_button)
+        footer.addWidget(self.summary, 1)
+        footer.addWidget(self.buttons)
+        column.setSpacing(10)
+        column.addWidget(plain_label(hint, "muted", wrap=True))
+        column.addWidget(self._scroller, 1)
+        column.addLayout(values)
+        column.addLayout(footer)
+
+    def _add_box(self) -> None:
+        self.boxes.append(box := DimensionBox(len(self.boxes)))
+        self._row.addWidget(box)
+        box.changed.connect(self._check)
+        order = [field for each in self.boxes for field in (each.name, each.categories)]
+        for first, second in pairwise([*order, self.value_name, self.add_button, self.buttons]):
+            self.setTabOrder(first, second)
+        box.show()
+        box.name.setFocus()
+        self.add_button.setEnabled(len(self.boxes) < MAX_DIMENSIONS)
+        self._check()
+
+    def _value_name(self) -> str:
+        return self.value_name.text().strip() or Table.value_name
+
+    def _dimensions(self) -> list[Dimension]:
+        dimensions = [each for box in self.boxes if (each := box.dimension()) is not None]
+        names = [self._value_name(), *(dimension.name for dimension in dimensions)]
+        for index, name in enumerate(names):
+            if name.casefold() in map(str.casefold, names[:index]):
+                raise InputError(f"the name '{name}' is used twice")
+        check_shape([len(dimension) for dimension in dimensions])
+        return dimensions
+
+    def _check(self) -> bool:
+        """Say what the table would be, or what is wrong; True if it can be made."""
+        try:
+            dimensions = self._dimensions()
+        except InputError as error:
+            text, role, ready = sentence(error), "error", False
+        else:
+            shape, role = [len(dimension) for dimension in dimensions], "muted"
+            ready = min(shape, default=0) > 1
+            if ready:
+                sizes = " \N{MULTIPLICATION SIGN} ".join(format_number(size, 0) for size in shape)
+                product = f"{sizes} = " if len(shape) > 1 else ""
+                text = f"{product}{counted(math.prod(shape), 'cell')} with totals"
+            else:
+                text = f"{dimensions[shape.index(1)].name} has no categories yet" if shape else ""
+        self.summary.setText(text)
+        set_role(self.summary, role)
+        self.create_button.setEnabled(ready)
+        return ready
+
+
+def _outlined(name: str, text: str) -> Dimension:
+    """A hierarchy from indented lines. A line that says Total stands for the total itself."""
+    lines = [line.expandtabs(4) for line in text.splitlines() if line.strip()]
+    if len(lines) == 1:
+        # A row of headings, copied from a spreadsheet.
+        lines = [field.strip() for field in text.split("\t") if field.strip()]
+    codes, parents = [TOTAL], [-1]
+    above = [(-1, 0)]
+    for line in lines:
+        indent, code = len(line) - len(line.lstrip()), " ".join(line.split())
+        while above[-1][0] >= indent:
+            above.pop()
+        if code.casefold() == TOTAL.casefold() and len(above) == 1:
+            continue
+        codes.append(code)
+        parents.append(above[-1][1])
+        above.append((indent, len(codes) - 1))
+    return Dimension(name, tuple(codes), tuple(parents), ("",) * len(codes))

@@ -1,0 +1,136 @@
+"""The choices that apply to the whole table: totals to keep, a cap, the weighting, decimals."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QGridLayout,
+    QRadioButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.session import Session
+from ctagui.gui.widgets import plain_label
+from ctagui.gui.wording import WEIGHTING_WORDS, kept_totals
+from ctagui.problem.decimals import MAX_DIGITS
+from ctagui.problem.problem import Status
+from ctagui.table.policy import ALL_TOTALS, Policy
+from ctagui.table.posing import with_weighting
+from ctagui.table.table import Table
+
+USUAL_CAP = 10.0
+
+
+class _PercentBox(QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        return format_number(value, grouped=False)
+
+
+class PolicyDialog(QDialog):
+    """Applies itself to the session, as one undo step, when it is accepted."""
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("What may change")
+        self._session = session
+        column = QVBoxLayout(self)
+        column.setSpacing(8)
+        column.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
+        column.addWidget(plain_label("Limits", "heading"))
+        column.addLayout(self._limits(session.table))
+        column.addSpacing(8)
+        column.addWidget(plain_label("Weighting", "heading"))
+        column.addLayout(self._weighting(session.table))
+        column.addSpacing(8)
+        buttons = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(buttons.Ok | buttons.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        column.addWidget(self.buttons)
+
+    def accept(self) -> None:
+        table = self._session.table
+        policy = Policy(
+            decimals=self.decimals.value() if self.other_decimals.isChecked() else None,
+            weighting=next(name for name, button in self.weightings.items() if button.isChecked()),
+            keep_totals=self.level.currentData() if self.keep_totals.isChecked() else None,
+            max_change=self.percent.value() if self.cap.isChecked() else None,
+            absorb=self.absorb.isChecked(),
+        )
+        if policy != table.policy:
+            table = replace(table, policy=policy)
+        if not self.own_weights.isChecked():
+            table = with_weighting(table, policy.weighting)
+        if not self.exemptions.isChecked():
+            table = replace(table, exempt=np.zeros(len(table), dtype=bool))
+        self._session.edit("Change the limits and weighting", table)
+        super().accept()
+
+    def _limits(self, table: Table) -> QGridLayout:
+        policy, grid = table.policy, QGridLayout()
+        self.keep_totals, self.level = (
+            QCheckBox("Keep these &totals at their true value"),
+            QComboBox(),
+        )
+        levels = {*range(int(table.total_levels.max())), policy.keep_totals or 0, ALL_TOTALS}
+        if table.listed_sums is not None:
+            levels = {ALL_TOTALS}
+        for level in sorted(levels, reverse=True):
+            self.level.addItem(kept_totals(level), level)
+        self.level.setCurrentIndex(max(0, self.level.findData(policy.keep_totals)))
+        self.cap = QCheckBox("&Cap the change of cells that are not sensitive at")
+        self.percent = _PercentBox(suffix="%", decimals=8, maximum=max(1e4, policy.max_change or 0))
+        self.percent.setValue(USUAL_CAP if policy.max_change is None else policy.max_change)
+        self.other_decimals = QCheckBox("Publish with another number of &decimals")
+        self.decimals = QSpinBox(maximum=MAX_DIGITS - 1)
+        self.decimals.setValue(table.decimals if policy.decimals is None else policy.decimals)
+        rows = (
+            (self.keep_totals, self.level, policy.keep_totals, "Totals to keep"),
+            (self.cap, self.percent, policy.max_change, "Largest change"),
+            (self.other_decimals, self.decimals, policy.decimals, "Decimals"),
+        )
+        for row, (box, entry, chosen, name) in enumerate(rows):
+            box.setChecked(chosen is not None)
+            box.toggled.connect(entry.setEnabled)
+            entry.setEnabled(chosen is not None)
+            entry.setAccessibleName(name)
+            grid.addWidget(box, row, 0)
+            grid.addWidget(entry, row, 1)
+        exempt = int(table.exempt.sum())
+        self.exemptions = QCheckBox(f"Still exempt the {counted(exempt, 'cell')} given more room")
+        self.exemptions.setChecked(True)
+        self.absorb = QCheckBox("Let the adjustment repair totals that do not add up")
+        self.absorb.setChecked(policy.absorb)
+        for box, applies in ((self.exemptions, exempt), (self.absorb, policy.absorb)):
+            if applies:
+                grid.addWidget(box, grid.rowCount(), 0, 1, 2)
+        return grid
+
+    def _weighting(self, table: Table) -> QGridLayout:
+        grid, self.weightings = QGridLayout(), {}
+        grid.setColumnStretch(1, 1)
+        grid.setHorizontalSpacing(16)
+        for row, (weighting, (name, words)) in enumerate(WEIGHTING_WORDS.items(), 1):
+            self.weightings[weighting] = button = QRadioButton(name)
+            button.setAccessibleDescription(words)
+            button.setToolTip(f"Weights: {weighting}")
+            button.setChecked(weighting == table.policy.weighting)
+            grid.addWidget(button, row, 0)
+            grid.addWidget(plain_label(words, "muted"), row, 1)
+        own = ~np.isnan(table.weights[table.status != Status.EMPTY])
+        self.own_weights = QCheckBox(f"Keep the &weights set for {counted(int(own.sum()), 'cell')}")
+        if own.any():
+            grid.addWidget(self.own_weights, 0, 0, 1, 2)
+        if own.any() and own.all():
+            for button in self.weightings.values():
+                self.own_weights.toggled.connect(button.setDisabled)
+        self.own_weights.setChecked(True)
+        return grid

@@ -1,0 +1,163 @@
+"""What the cells show: true values or a run's result, as text and as marks."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ctagui.arrays import Codes, Flags, Floats, Ints
+from ctagui.gui.numbers import format_change, format_number, format_percent
+from ctagui.gui.session import Session
+from ctagui.problem.decimals import decimals_that_fit
+from ctagui.problem.problem import Status
+from ctagui.problem.quality import cell_changes
+from ctagui.project import Run
+from ctagui.table import posing
+from ctagui.table.stale import stale_cells
+from ctagui.table.table import Table
+
+# A change of this share of the value, or more, gets the deepest fill.
+FULL_FILL = 0.25
+_FROM_ZERO = "from 0"
+
+
+class Show(Enum):
+    ORIGINAL = "Original"
+    ADJUSTED = "Adjusted"
+    CHANGE = "Change"
+    PERCENT = "Percent change"
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """A table with the run that is on show, if that run has a result."""
+
+    table: Table
+    run: Run | None
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.run is not None and self.run.table is not self.table
+
+    @property
+    def has_result(self) -> bool:
+        return self.run is not None and not self.out_of_date
+
+    @property
+    def adjusted(self) -> Floats:
+        assert self.run is not None and self.run.adjusted is not None
+        return self.run.adjusted
+
+    def source(self, show: Show) -> "Figures":
+        """An old result is shown with the table that it was made from."""
+        return self._as_run if self.out_of_date and show is not Show.ORIGINAL else self
+
+    @cached_property
+    def _as_run(self) -> "Figures":
+        assert self.run is not None
+        return Figures(self.run.table, self.run)
+
+    @cached_property
+    def status(self) -> Codes:
+        return posing.statuses(self.table)
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        return posing.bounds(self.table)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return posing.weights(self.table)
+
+    @cached_property
+    def sensitive(self) -> Flags:
+        sensitive: Flags = self.table.status == Status.SENSITIVE
+        return sensitive
+
+    @cached_property
+    def stale(self) -> Flags:
+        return flagged(self.table, stale_cells(self.table))
+
+    @cached_property
+    def changes(self) -> Floats:
+        """All 0 unless the run is of this very table."""
+        if self.run is None or self.out_of_date:
+            return np.zeros(len(self.table))
+        return cell_changes(self.run.problem, self.adjusted)
+
+    @cached_property
+    def changed(self) -> Flags:
+        changed: Flags = self.changes != 0
+        return changed
+
+    @cached_property
+    def decimals(self) -> int:
+        return max(0, min(self.table.decimals, decimals_that_fit(self._largest)))
+
+    @cached_property
+    def _largest(self) -> float:
+        values = self.table.values
+        return float(np.abs(values[np.isfinite(values)]).max(initial=0))
+
+    @cached_property
+    def widest_text(self) -> str:
+        """As wide as any text of any view, so that columns keep still when the view changes."""
+        largest, decimals = self._largest, self.decimals
+        if self.run is not None:
+            largest = max(largest, np.abs(self.adjusted).max())
+            decimals = max(decimals, self.run.problem.decimals)
+        return max(format_number(-largest, decimals), "+000.0%", key=len)
+
+    def strengths(self, cells: Ints) -> Floats:
+        """From -1 for a deep fall to 1 for a steep rise; the root keeps small changes apart."""
+        changes, sizes = self.changes[cells], np.abs(self.table.values[cells])
+        shares = np.divide(np.abs(changes), sizes, out=np.ones(changes.shape), where=sizes > 0)
+        strengths: Floats = np.sign(changes) * np.sqrt(np.minimum(shares / FULL_FILL, 1))
+        return strengths
+
+    def texts(self, cells: Ints, show: Show, *, grouped: bool = True) -> list[str]:
+        """Text that is not `grouped` is for a spreadsheet to read."""
+        numbers, decimals = self.table.values[cells], self.decimals
+        blank = self.table.status[cells] == Status.EMPTY
+        if show is not Show.ORIGINAL:
+            assert self.run is not None
+            decimals = self.run.problem.decimals
+            if show is Show.PERCENT:
+                pairs = zip(self.changes[cells].tolist(), numbers.tolist(), strict=True)
+                texts = [_percent(change, value, grouped) for change, value in pairs]
+                return ["" if empty else text for text, empty in zip(texts, blank, strict=True)]
+            numbers = (self.adjusted if show is Show.ADJUSTED else self.changes)[cells]
+        signed = show is Show.CHANGE and grouped
+        return [
+            ""
+            if empty
+            else format_change(number, decimals)
+            if signed
+            else format_number(number, decimals, grouped=grouped)
+            for number, empty in zip(numbers.tolist(), blank.tolist(), strict=True)
+        ]
+
+
+def figures_of(session: Session) -> Figures:
+    """The same object for every widget, so that each array is worked out once."""
+    run = session.run
+    return _figures(session.table, None if run is None or run.adjusted is None else run)
+
+
+_figures = lru_cache(maxsize=1)(Figures)
+
+
+def flagged(table: Table, cells: Ints) -> Flags:
+    flags = np.zeros(len(table), dtype=bool)
+    flags[cells] = True
+    return flags
+
+
+def _percent(change: float, value: float, grouped: bool) -> str:
+    if change and not value:
+        return _FROM_ZERO
+    share = change / abs(value) if change else 0.0
+    if grouped:
+        return format_percent(share, signed=True)
+    return format_number(100 * share, 4, grouped=False) + "%"

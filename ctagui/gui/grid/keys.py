@@ -1,0 +1,79 @@
+"""Moving about the grid with the keyboard, as in a spreadsheet."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+
+from ctagui.gui.grid.state import GridState
+
+_Key, _Modifier = Qt.Key, Qt.KeyboardModifier
+_ARROWS: dict[int, tuple[int, int]] = {
+    _Key.Key_Up: (-1, 0),
+    _Key.Key_Down: (1, 0),
+    _Key.Key_Left: (0, -1),
+    _Key.Key_Right: (0, 1),
+}
+
+
+def navigate(state: GridState, event: QKeyEvent, page: tuple[int, int]) -> bool:
+    """Act on a key if it moves or selects. `page` is how many rows and columns are in sight."""
+    key, modifiers = event.key(), event.modifiers()
+    shift, control = (
+        bool(modifiers & m) for m in (_Modifier.ShiftModifier, _Modifier.ControlModifier)
+    )
+    rows, columns = len(state.layout.rows), len(state.layout.columns)
+    here = state.layout.position(state.current)
+    row, column = state.corner if shift else here
+    if key in _ARROWS:
+        down, right = _ARROWS[key]
+        row += down * (rows if control else 1)
+        column += right * (columns if control else 1)
+    elif key in (_Key.Key_PageUp, _Key.Key_PageDown):
+        sign = 1 if key == _Key.Key_PageDown else -1
+        if modifiers & _Modifier.AltModifier:
+            column += sign * page[1]
+        else:
+            row += sign * page[0]
+    elif key == _Key.Key_Home:
+        row, column = 0 if control else row, 0
+    elif key == _Key.Key_End:
+        row, column = rows if control else row, columns
+    elif key in (_Key.Key_Return, _Key.Key_Enter):
+        row, column, shift = here[0] + (-1 if shift else 1), here[1], False
+    elif key in (_Key.Key_Tab, _Key.Key_Backtab):
+        place = here[0] * columns + here[1] + (1 if key == _Key.Key_Tab else -1)
+        if control or not 0 <= place < rows * columns:
+            return False
+        (row, column), shift = divmod(place, columns), False
+    elif key == _Key.Key_Space and (shift or control):
+        state.extend(
+            range(rows) if control else range(state.corner[0], state.corner[0] + 1),
+            range(columns) if shift else range(state.corner[1], state.corner[1] + 1),
+        )
+        return True
+    else:
+        return False
+    state.move_to(row, column, extend=shift)
+    return True
+
+
+def step_to_next_entry(state: GridState, down: int, right: int) -> None:
+    """After a value, go on to the next cell that takes one: past totals, and round the edge."""
+    layout = state.layout
+    here = layout.position(state.current)
+    leaves = [
+        np.flatnonzero(axis.is_leaf(np.arange(len(axis)))) for axis in (layout.rows, layout.columns)
+    ]
+    if not all(each.size for each in leaves):
+        return
+    shape = [len(each) for each in leaves]
+    places = [
+        min(int(np.searchsorted(each, at)), len(each) - 1)
+        for each, at in zip(leaves, here, strict=True)
+    ]
+    if right:
+        row, column = divmod(places[0] * shape[1] + places[1] + right, shape[1])
+    else:
+        column, row = divmod(places[1] * shape[0] + places[0] + down, shape[0])
+    if 0 <= row < shape[0] and 0 <= column < shape[1]:
+        state.move_to(int(leaves[0][row]), int(leaves[1][column]))

@@ -1,0 +1,289 @@
+"""Which cell stands in which row and column: the pivot, the layer and the folds."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from ctagui.arrays import Flags, Ints
+from ctagui.table.dimension import Dimension
+
+
+class Place(Enum):
+    ROWS = "Rows"
+    COLUMNS = "Columns"
+    LAYERS = "Layers"
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A dimension in reading order, less what lies under its folded categories."""
+
+    dimension: Dimension
+    folded: Flags
+
+    @classmethod
+    def unfolded(cls, dimension: Dimension) -> "Outline":
+        return cls(dimension, np.zeros(len(dimension), dtype=bool))
+
+    @cached_property
+    def _visible(self) -> Flags:
+        order = self.dimension.outline
+        depths, folded = self.dimension.depths[order], self.folded[order]
+        visible = np.ones(len(order), dtype=bool)
+        for depth in np.unique(depths[folded]):
+            heads = np.maximum.accumulate(np.arange(len(order)) * (depths <= depth))
+            visible &= ~(folded[heads] & (depths > depth))
+        return visible
+
+    @cached_property
+    def shown(self) -> Ints:
+        return self.dimension.outline[self._visible]
+
+    @cached_property
+    def places(self) -> Ints:
+        """Each category's place in `shown`; for a hidden one, the place of the fold it is in."""
+        places = np.empty(len(self.dimension), dtype=np.int64)
+        places[self.dimension.outline] = np.cumsum(self._visible) - 1
+        return places
+
+    @cached_property
+    def depth(self) -> int:
+        return int(self.dimension.depths[self.shown].max())
+
+    def ancestors(self, category: int) -> list[int]:
+        """The categories above this one, nearest first."""
+        above = []
+        while (category := self.dimension.parents[category]) >= 0:
+            above.append(category)
+        return above
+
+    def last_place_under(self, category: int) -> int:
+        while children := self.dimension.children.get(category):
+            category = children[-1]
+        return int(self.places[category])
+
+    def folding(self, categories: list[int], fold: bool) -> "Outline":
+        if (self.folded[categories] == fold).all():
+            return self
+        folded = self.folded.copy()
+        folded[categories] = fold
+        return Outline(self.dimension, folded & ~self.dimension.is_leaf)
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The rows or the columns: every combination of its dimensions, the last varying fastest."""
+
+    dimensions: tuple[int, ...]
+    outlines: tuple[Outline, ...]
+    strides: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return math.prod(len(outline.shown) for outline in self.outlines)
+
+    def span(self, tier: int) -> int:
+        """How many positions one category of the axis's `tier`-th dimension covers."""
+        return math.prod(len(outline.shown) for outline in self.outlines[tier + 1 :])
+
+    def categories(self, tier: int, positions: Ints) -> Ints:
+        shown = self.outlines[tier].shown
+        return shown[positions // self.span(tier) % len(shown)]
+
+    def offsets(self, positions: Ints) -> Ints:
+        """What each position adds to the number of a cell."""
+        offsets = np.zeros(len(positions), dtype=np.int64)
+        for tier, stride in enumerate(self.strides):
+            offsets += self.categories(tier, positions) * stride
+        return offsets
+
+    def positions(self, cells: Ints) -> Ints:
+        """Where each cell stands, or the fold that hides it."""
+        positions = np.zeros(len(cells), dtype=np.int64)
+        for outline, stride in zip(self.outlines, self.strides, strict=True):
+            positions *= len(outline.shown)
+            positions += outline.places[cells // stride % len(outline.dimension)]
+        return positions
+
+    def is_leaf(self, positions: Ints) -> Flags:
+        leaf = np.ones(len(positions), dtype=bool)
+        for tier, outline in enumerate(self.outlines):
+            leaf &= outline.dimension.is_leaf[self.categories(tier, positions)]
+        return leaf
+
+    def first_leaf(self) -> int:
+        return sum(
+            int(outline.dimension.is_leaf[outline.shown].argmax()) * self.span(tier)
+            for tier, outline in enumerate(self.outlines)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A two-dimensional slice of a table. `layer` counts for dimensions on neither axis."""
+
+    outlines: tuple[Outline, ...]
+    row_dimensions: tuple[int, ...]
+    column_dimensions: tuple[int, ...]
+    layer: tuple[int, ...]
+
+    @classmethod
+    def default(cls, dimensions: tuple[Dimension, ...]) -> "Layout":
+        """The first dimension down and the second across. The others open on their total."""
+        numbers = tuple(range(len(dimensions)))
+        layer = tuple(int(dimension.outline[0]) for dimension in dimensions)
+        return cls(tuple(map(Outline.unfolded, dimensions)), numbers[:1], numbers[1:2], layer)
+
+    def adapted(self, dimensions: tuple[Dimension, ...]) -> "Layout":
+        """The same pivot, layer and folds, by code, after the categories have been edited."""
+        outlines, layer = [], []
+        for old, category, new in zip(self.outlines, self.layer, dimensions, strict=True):
+            codes, positions = old.dimension.codes, new.positions
+            folded = [positions[codes[c]] for c in old.folded.nonzero()[0] if codes[c] in positions]
+            outlines.append(Outline.unfolded(new).folding(folded, True))
+            layer.append(positions.get(codes[category], int(new.outline[0])))
+        return replace(self, outlines=tuple(outlines), layer=tuple(layer))
+
+    @cached_property
+    def dimensions(self) -> tuple[Dimension, ...]:
+        return tuple(outline.dimension for outline in self.outlines)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.dimensions))
+
+    @cached_property
+    def rows(self) -> Axis:
+        return self._axis(self.row_dimensions)
+
+    @cached_property
+    def columns(self) -> Axis:
+        return self._axis(self.column_dimensions)
+
+    @cached_property
+    def layer_dimensions(self) -> tuple[int, ...]:
+        placed = self.row_dimensions + self.column_dimensions
+        return tuple(number for number in range(len(self.outlines)) if number not in placed)
+
+    @cached_property
+    def origin(self) -> int:
+        """What the layer adds to the number of every cell shown."""
+        return sum(self.layer[number] * self._stride(number) for number in self.layer_dimensions)
+
+    @cached_property
+    def whole(self) -> "Layout":
+        """Every cell at once: nothing folded, and the layers side by side."""
+        outlines = tuple(
+            Outline.unfolded(outline.dimension) if outline.folded.any() else outline
+            for outline in self.outlines
+        )
+        columns = self.layer_dimensions + self.column_dimensions
+        return replace(self, outlines=outlines, column_dimensions=columns)
+
+    def cells(self, rows: Ints, columns: Ints) -> Ints:
+        """The cells where these rows and columns cross, as a matrix."""
+        cells: Ints = np.add.outer(
+            self.rows.offsets(rows) + self.origin, self.columns.offsets(columns)
+        )
+        return cells
+
+    def cell(self, row: int, column: int) -> int:
+        return int(self.cells(np.array([row]), np.array([column]))[0, 0])
+
+    def position(self, cell: int) -> tuple[int, int]:
+        cells = np.array([cell])
+        return int(self.rows.positions(cells)[0]), int(self.columns.positions(cells)[0])
+
+    def in_layer(self, cells: Ints) -> Flags:
+        inside = np.ones(len(cells), dtype=bool)
+        for number in self.layer_dimensions:
+            inside &= cells // self._stride(number) % self.shape[number] == self.layer[number]
+        return inside
+
+    def shows(self, cells: Ints) -> Flags:
+        shown = self.in_layer(cells)
+        for number in self.row_dimensions + self.column_dimensions:
+            if (outline := self.outlines[number]).folded.any():
+                visible = np.zeros(len(outline.dimension), dtype=bool)
+                visible[outline.shown] = True
+                shown &= visible[cells // self._stride(number) % len(visible)]
+        return shown
+
+    def folds_hiding(self, flags: Flags) -> Flags:
+        """For each cell of the table, whether it is a fold with a flagged cell hidden inside."""
+        folds = np.zeros(len(flags), dtype=bool)
+        if any(outline.folded.any() for outline in self.rows.outlines + self.columns.outlines):
+            cells = np.flatnonzero(flags)
+            cells = cells[self.in_layer(cells) & ~self.shows(cells)]
+            rows, columns = (
+                axis.offsets(axis.positions(cells)) for axis in (self.rows, self.columns)
+            )
+            folds[self.origin + rows + columns] = True
+        return folds
+
+    def place(self, dimension: int) -> Place:
+        if dimension in self.row_dimensions:
+            return Place.ROWS
+        return Place.COLUMNS if dimension in self.column_dimensions else Place.LAYERS
+
+    def placing(self, dimension: int, place: Place) -> "Layout":
+        """With a dimension moved to a place, inside any that are there."""
+        rows = tuple(number for number in self.row_dimensions if number != dimension)
+        columns = tuple(number for number in self.column_dimensions if number != dimension)
+        return replace(
+            self,
+            row_dimensions=(*rows, dimension) if place is Place.ROWS else rows,
+            column_dimensions=(*columns, dimension) if place is Place.COLUMNS else columns,
+        )
+
+    def swapping(self, one: int, other: int) -> "Layout":
+        swap = {one: other, other: one}
+        return replace(
+            self,
+            row_dimensions=tuple(swap.get(number, number) for number in self.row_dimensions),
+            column_dimensions=tuple(swap.get(number, number) for number in self.column_dimensions),
+        )
+
+    def transposed(self) -> "Layout":
+        return replace(
+            self, row_dimensions=self.column_dimensions, column_dimensions=self.row_dimensions
+        )
+
+    def on_layer(self, dimension: int, category: int) -> "Layout":
+        layer = (*self.layer[:dimension], category, *self.layer[dimension + 1 :])
+        return replace(self, layer=layer)
+
+    def folding(self, dimension: int, category: int, fold: bool) -> "Layout":
+        outlines = list(self.outlines)
+        outlines[dimension] = outlines[dimension].folding([category], fold)
+        return replace(self, outlines=tuple(outlines))
+
+    def folded_to(self, level: int, only: int | None = None) -> "Layout":
+        """With categories down to `level` shown, in every dimension or `only` one."""
+        outlines = list(self.outlines)
+        for number, dimension in enumerate(self.dimensions):
+            if only in (None, number):
+                outlines[number] = Outline(
+                    dimension, (dimension.depths >= level) & ~dimension.is_leaf
+                )
+        return replace(self, outlines=tuple(outlines))
+
+    def revealing(self, cell: int) -> "Layout":
+        """On the cell's layer, with the folds above it open."""
+        if self.shows(np.array([cell]))[0]:
+            return self
+        layer = tuple(map(int, np.unravel_index(cell, self.shape)))
+        outlines = tuple(
+            outline.folding(outline.ancestors(category), False)
+            for outline, category in zip(self.outlines, layer, strict=True)
+        )
+        return replace(self, outlines=outlines, layer=layer)
+
+    def _stride(self, dimension: int) -> int:
+        return math.prod(self.shape[dimension + 1 :])
+
+    def _axis(self, dimensions: tuple[int, ...]) -> Axis:
+        outlines = tuple(self.outlines[number] for number in dimensions)
+        return Axis(dimensions, outlines, tuple(map(self._stride, dimensions)))

@@ -1,0 +1,35 @@
+"""Gives the selected cells a status or a direction, for the menus and the cell panel alike."""
+
+from ctagui.errors import InputError
+from ctagui.gui.session import Session
+from ctagui.problem.problem import Status
+from ctagui.table import edits
+from ctagui.table.rule_notation import parse_rules
+from ctagui.table.table import Direction
+
+DIRECTION_WORDS = {
+    Direction.ANY: "Either way",
+    Direction.UP: "Up only",
+    Direction.DOWN: "Down only",
+}
+_STEPS = {Status.SENSITIVE: "Mark sensitive", Status.SAFE: "Mark safe", Status.FROZEN: "Freeze"}
+
+
+def mark(session: Session, status: Status) -> str:
+    """One undo step. Returns a warning if cells lose their protection, else ""."""
+    before, cells = session.table, session.selection
+    if (before.status[cells] == Status.EMPTY).all():
+        raise InputError("empty cells have no status. Select cells that have values")
+    rules = parse_rules(session.job.rules)
+    session.edit(_STEPS[status], edits.set_status(before, cells, status, rules))
+    exposed = cells[before.status[cells] == Status.SENSITIVE]
+    if status == Status.SENSITIVE or not exposed.size:
+        return ""
+    return f"No longer protected: {edits.name_cells(before, exposed)}."
+
+
+def direct(session: Session, direction: Direction) -> None:
+    table, cells = session.table, session.selection
+    if not (table.status[cells] == Status.SENSITIVE).any():
+        raise InputError("only sensitive cells can be given a direction")
+    session.edit("Set direction", edits.set_direction(table, cells, direction))

@@ -1,0 +1,136 @@
+"""A heat map of the whole table beside the grid: every row, and the layers side by side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from ctagui.arrays import Floats, Ints
+from ctagui.gui.grid.figures import Figures
+from ctagui.gui.grid.layout import Layout
+from ctagui.gui.grid.state import GridState
+from ctagui.gui.grid.view import GridView
+from ctagui.gui.theme import blend, colours
+
+_WIDTH = 76
+_MARGIN = 6
+# The side of the smallest patch, in pixels, so that a lone change can be seen and hit.
+_PATCH = 2
+_TALLEST_ROW = 12
+_SNAP = 2
+_SHADES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class _Patches:
+    """For each patch, the cell that stands out most in it (-1 for none) and how much."""
+
+    whole: Layout
+    cells: Ints
+    strengths: Floats
+
+
+class Overview(QWidget):
+    """Shows changes when the result is current, and otherwise the sensitive cells."""
+
+    def __init__(self, state: GridState, view: GridView) -> None:
+        super().__init__()
+        self._state, self._view = state, view
+        self._known: tuple[object, _Patches] | None = None
+        self.setFixedWidth(_WIDTH)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAccessibleName("Overview")
+        self.setToolTip("The whole table, with its layers side by side. Click to go there.")
+        view.scrolled.connect(self.update)
+
+    def map_rect(self) -> QRect:
+        area = self.rect().adjusted(_MARGIN + 1, _MARGIN, -_MARGIN, -_MARGIN)
+        layout = self._state.layout
+        rows = int(np.prod([layout.shape[number] for number in layout.row_dimensions]))
+        area.setHeight(max(_PATCH, min(area.height(), rows * _TALLEST_ROW)))
+        return area
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, area, patches = colours(), self.map_rect(), self._patches()
+        if self._state.figures.has_result:
+            shares = np.linspace(-1, 1, 2 * _SHADES + 1).tolist()
+            fills = [
+                blend(theme.change_fill(s), theme.up if s > 0 else theme.down, abs(s) * 0.7)
+                for s in shares
+            ]
+        else:
+            fills = [theme.base] * 2 * _SHADES + [theme.sensitive]
+        shades = np.sign(patches.strengths) * np.ceil(np.abs(patches.strengths) * _SHADES)
+        pixels = np.array([fill.rgb() for fill in fills], dtype=np.uint32)[
+            shades.astype(int) + _SHADES
+        ]
+        height, width = pixels.shape
+        with QPainter(self) as painter:
+            painter.fillRect(0, 0, 1, self.height(), theme.border)
+            painter.fillRect(area.adjusted(-1, -1, 1, 1), theme.border)
+            painter.drawImage(
+                area, QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)
+            )
+            painter.setPen(QPen(theme.accent, 1.5))
+            painter.setBrush(theme.selection)
+            painter.drawRect(self._in_sight(patches.whole, area))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton and self._view.editor.commit():
+            self._state.session.go_to(self._cell_at(event.position().toPoint()))
+            self._view.setFocus()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def _patches(self) -> _Patches:
+        layout, figures, size = self._state.layout, self._state.figures, self.map_rect().size()
+        key = (figures, layout.row_dimensions, layout.column_dimensions, size)
+        if self._known is None or self._known[0] != key:
+            room = (size.height() // _PATCH, size.width() // _PATCH)
+            self._known = key, _patches(layout.whole, figures, room)
+        return self._known[1]
+
+    def _in_sight(self, whole: Layout, area: QRect) -> QRectF:
+        rows, columns = self._view.in_sight()
+        if not (rows and columns):
+            return QRectF()
+        (top, left), (bottom, right) = (
+            whole.position(self._state.layout.cell(rows[end], columns[end])) for end in (0, -1)
+        )
+        down, across = area.height() / len(whole.rows), area.width() / len(whole.columns)
+        width, height = max(3, (right + 1 - left) * across), max(3, (bottom + 1 - top) * down)
+        return QRectF(area.left() + left * across, area.top() + top * down, width, height)
+
+    def _cell_at(self, point: QPoint) -> int:
+        """The nearest cell that stands out, if one is close; else the one under the point."""
+        patches, area = self._patches(), self.map_rect()
+        down = min(max((point.y() - area.top() + 0.5) / area.height(), 0), 1 - 1e-9)
+        across = min(max((point.x() - area.left() + 0.5) / area.width(), 0), 1 - 1e-9)
+        height, width = patches.cells.shape
+        rows, columns = np.nonzero(patches.cells >= 0)
+        distances = np.hypot(
+            (rows - int(down * height)) * area.height() / height,
+            (columns - int(across * width)) * area.width() / width,
+        )
+        if distances.size and distances.min() <= _SNAP * _PATCH:
+            return int(patches.cells[rows, columns][distances.argmin()])
+        whole = patches.whole
+        return whole.cell(int(down * len(whole.rows)), int(across * len(whole.columns)))
+
+
+def _patches(whole: Layout, figures: Figures, room: tuple[int, int]) -> _Patches:
+    changes = figures.has_result
+    cells = np.flatnonzero(figures.changed if changes else figures.sensitive)
+    strengths = figures.strengths(cells) if changes else np.ones(len(cells))
+    height, width = min(room[0], len(whole.rows)), min(room[1], len(whole.columns))
+    patch = whole.rows.positions(cells) * height // len(whole.rows) * width
+    patch += whole.columns.positions(cells) * width // len(whole.columns)
+    strongest = np.zeros(height * width)
+    np.maximum.at(strongest, patch, np.abs(strengths))
+    leading = np.abs(strengths) == strongest[patch]
+    leaders = np.full(height * width, -1)
+    leaders[patch[leading]], strongest[patch[leading]] = cells[leading], strengths[leading]
+    return _Patches(whole, leaders.reshape(height, width), strongest.reshape(height, width))

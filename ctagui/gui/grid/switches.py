@@ -1,0 +1,64 @@
+"""Two switches under the grid, which show the table's limits and set the usual ones in a click."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
+
+from ctagui.gui.dialogs.policy import USUAL_CAP, PolicyDialog
+from ctagui.gui.numbers import format_number
+from ctagui.gui.session import Session
+from ctagui.gui.theme import icon
+from ctagui.gui.wording import kept_totals
+from ctagui.table.policy import ALL_TOTALS, Policy
+
+
+class PolicySwitches(QWidget):
+    """A switch that is turned off and on again comes back with the level or cap that it had."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._level, self._cap = ALL_TOTALS, USUAL_CAP
+        self.keep_totals, self.cap = QCheckBox(), QCheckBox()
+        self.keep_totals.setToolTip("These totals keep their true value, unless they are sensitive")
+        self.keep_totals.clicked.connect(self._switch_totals)
+        self.cap.setToolTip("The most that a cell may change, unless it is sensitive")
+        self.cap.clicked.connect(self._switch_cap)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setIcon(icon("settings"))
+        self.more.setAccessibleName("What may change")
+        self.more.setToolTip("Choose which totals, another cap, the weighting or the decimals")
+        self.more.clicked.connect(self._open_dialog)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(8, 0, 4, 0)
+        for widget in (self.keep_totals, self.cap, self.more):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(widget)
+        session.table_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        policy = self._session.table.policy
+        self._level = self._level if policy.keep_totals is None else policy.keep_totals
+        self._cap = self._cap if policy.max_change is None else policy.max_change
+        self.keep_totals.setText(f"Keep {kept_totals(self._level).lower()}")
+        self.keep_totals.setChecked(policy.keep_totals is not None)
+        self.cap.setText(f"Cap change at {format_number(self._cap)}%")
+        self.cap.setChecked(policy.max_change is not None)
+
+    def _switch_totals(self, on: bool) -> None:
+        policy = replace(self._session.table.policy, keep_totals=self._level if on else None)
+        self._apply("Keep totals" if on else "Let totals change", policy)
+
+    def _switch_cap(self, on: bool) -> None:
+        policy = replace(self._session.table.policy, max_change=self._cap if on else None)
+        self._apply("Cap the change" if on else "Lift the cap", policy)
+
+    def _apply(self, text: str, policy: Policy) -> None:
+        self._session.edit(text, replace(self._session.table, policy=policy))
+
+    def _open_dialog(self) -> None:
+        dialog = PolicyDialog(self._session, self.window())
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()

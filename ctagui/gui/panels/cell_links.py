@@ -1,0 +1,112 @@
+"""The sums that a cell belongs to and the sensitive cells in them, each a link into the grid."""
+
+import html
+from itertools import islice
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QLabel
+
+from ctagui.arrays import Ints
+from ctagui.gui.grid.figures import Figures, Show
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.session import Session
+from ctagui.gui.theme import colours
+from ctagui.table.cell_sums import Sum, sums_of
+
+_LISTED_SUMS = 20
+_LISTED_CELLS = 6
+_LONGEST_NAME = 80
+
+
+class SumLinks(QLabel):
+    """Rich text in which every label is escaped. `links` has the cells behind each link."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: tuple[Figures, int | None] | None = None
+        self.links: list[Ints] = []
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+        flags = Qt.TextInteractionFlag
+        self.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setAccessibleName("Sums that the cell belongs to")
+        # Following a link replaces the text, which must wait until the click has been handled.
+        self.linkActivated.connect(self._follow, Qt.ConnectionType.QueuedConnection)
+
+    def show_sums(self, figures: Figures, cell: int | None) -> None:
+        self._shown, self.links, rows = (figures, cell), [], []
+        if cell is not None:
+            sums = sums_of(figures.table, cell)
+            rows = [self._sum(figures, cell, each) for each in islice(sums, _LISTED_SUMS)]
+            if next(sums, None):
+                rows.append(_row(_muted(f"Only the first {_LISTED_SUMS} sums are listed")))
+        self.setText(f"<table width='100%' cellspacing='0'>{''.join(rows)}</table>")
+        self.setVisible(bool(rows))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._shown is not None:
+            self.show_sums(*self._shown)
+
+    def _sum(self, figures: Figures, cell: int, each: Sum) -> str:
+        along = f" by {html.escape(each.along[:_LONGEST_NAME])}" if each.along else ""
+        if each.total is None or each.total == cell:
+            words = "In a sum" if each.total is None else "Total"
+            parts = self._link(each.parts, counted(len(each.parts), "part"))
+            rows = [_row(f"<b>{words}{along}</b> of {parts}", top=8)]
+        else:
+            total = self._cell_link(figures, each.total)
+            mark = _muted(" (sensitive)") if figures.sensitive[each.total] else ""
+            rows = [_row(f"<b>Sum{along}:</b> {total}{mark}", _figure(figures, each.total), top=8)]
+        others = each.parts[figures.sensitive[each.parts] & (each.parts != cell)]
+        others = others[np.argsort(-np.abs(figures.changes[others]), kind="stable")]
+        bullet = f"<span style='color:{colours().sensitive.name()}'>\N{WHITE SQUARE}</span> "
+        for other in others[:_LISTED_CELLS].tolist():
+            rows.append(_row(bullet + self._cell_link(figures, other), _figure(figures, other)))
+        if len(others) > _LISTED_CELLS:
+            count = format_number(len(others), 0)
+            rows.append(_row(self._link(others, f"Select all {count} sensitive parts")))
+        elif not others.size:
+            other = " other" if figures.sensitive[cell] and each.total != cell else ""
+            rows.append(_row(_muted(f"No{other} sensitive parts")))
+        return "".join(rows)
+
+    def _cell_link(self, figures: Figures, cell: int) -> str:
+        return self._link(np.array([cell]), figures.table.cell_name(cell)[:_LONGEST_NAME])
+
+    def _link(self, cells: Ints, text: str) -> str:
+        self.links.append(cells)
+        style = f"color:{colours().accent.name()}; text-decoration:none"
+        return f"<a href='{len(self.links) - 1}' style='{style}'>{html.escape(text)}</a>"
+
+    def _follow(self, link: str) -> None:
+        if int(link) < len(self.links):
+            cells = self.links[int(link)]
+            self._session.go_to(int(cells[0]))
+            if len(cells) > 1:
+                self._session.select(cells, int(cells[0]))
+
+
+def _figure(figures: Figures, cell: int) -> str:
+    """The cell's change, or its true value while there is no result."""
+    if not figures.has_result:
+        return _muted(figures.texts(np.array([cell]), Show.ORIGINAL)[0])
+    if not figures.changed[cell]:
+        return _muted("unchanged")
+    colour = colours().up if figures.changes[cell] > 0 else colours().down
+    change = figures.texts(np.array([cell]), Show.CHANGE)[0]
+    return f"<span style='color:{colour.name()}'>{change}</span>"
+
+
+def _muted(text: str) -> str:
+    return f"<span style='color:{colours().muted.name()}'>{text}</span>"
+
+
+def _row(left: str, right: str = "", top: int = 2) -> str:
+    return (
+        f"<tr><td style='padding-top:{top}px'>{left}</td>"
+        f"<td align='right' style='padding:{top}px 0 0 8px; white-space:nowrap'>{right}</td></tr>"
+    )

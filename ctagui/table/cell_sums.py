@@ -1,0 +1,50 @@
+"""The sums that one cell stands in, found without building a whole grid's equations."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ctagui.arrays import Ints
+from ctagui.problem.equations import Equations
+from ctagui.table.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Sum:
+    """`total = factors @ parts + constant`. A listed sum may have no total: then that is 0.
+
+    Attributes:
+        along: The dimension that the parts differ in; "" in a list of cells.
+    """
+
+    total: int | None
+    parts: Ints
+    factors: Ints
+    constant: float = 0.0
+    along: str = ""
+
+
+def sums_of(table: Table, cell: int) -> Iterator[Sum]:
+    """Each sum that has the cell as its total or as a part."""
+    if (listed := table.listed_sums) is not None:
+        yield from (_listed(listed, equation) for equation in listed.containing(cell).tolist())
+        return
+    for axis, category in enumerate(table.categories(cell)):
+        dimension, stride = table.dimensions[axis], math.prod(table.shape[axis + 1 :])
+        first = cell - category * stride
+        for head in (dimension.parents[category], category):
+            if head >= 0 and head in dimension.children:
+                parts = first + np.array(dimension.children[head]) * stride
+                yield Sum(first + head * stride, parts, np.ones_like(parts), along=dimension.name)
+
+
+def _listed(equations: Equations, equation: int) -> Sum:
+    matrix, cells = equations.matrix, equations.cells(equation)
+    factors = matrix.data[matrix.indptr[equation] : matrix.indptr[equation + 1]]
+    total, rhs = int(equations.totals[equation]), float(equations.rhs[equation])
+    if total < 0:
+        return Sum(None, cells, factors, -rhs)
+    sign, parts = -int(factors[cells == total][0]), cells != total
+    return Sum(total, cells[parts], sign * factors[parts], -sign * rhs)
