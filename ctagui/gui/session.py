@@ -130,8 +130,10 @@ class Session(QObject):
         self.selection_changed.emit()
 
     def go_to(self, cell: int) -> None:
-        self.select(np.array([cell]), int(cell))
-        self.cell_requested.emit(int(cell))
+        # A list may still be showing the cells of the table before this one.
+        if cell < len(self.table):
+            self.select(np.array([cell]), int(cell))
+            self.cell_requested.emit(int(cell))
 
     def highlight(self, cells: Ints) -> None:
         if not np.array_equal(cells, self.highlighted):

@@ -78,8 +78,11 @@ def message_box(parent: QWidget | None, headline: str, detail: str = "") -> QMes
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.setWindowTitle("ctagui")
     box.setIconPixmap(icon("warning", "warning").pixmap(36))
+    box.setText(headline)
+    box.setInformativeText(detail)
+    for label in box.findChildren(QLabel):
+        label.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(f"{headline}\n\n{detail}" if detail else headline)
     return box
 
 

@@ -66,8 +66,7 @@ class _Changes:
             format_change(change, problem.decimals),
             format_percent(change / abs(true), signed=True) if true else "from 0",
         )
-        direction = "up" if change > 0 else "down"
-        return Row(texts, cell, icon=direction, colour=direction)
+        return Row(texts, cell, *(("raised", "up") if change > 0 else ("lowered", "down")))
 
 
 class ChangesPanel(ComputedPanel):
@@ -80,9 +79,11 @@ class ChangesPanel(ComputedPanel):
         self.words = QLineEdit(placeholderText="Filter by code or label", clearButtonEnabled=True)
         self.words.setFixedWidth(240)
         self.count = ElidedLabel("muted")
-        self.listing = Listing("Changed cells", _COLUMNS)
+        self.listing = Listing("Changed cells", _COLUMNS, wide=range(1, len(_COLUMNS)))
         self.listing.horizontalHeader().setSortIndicator(5, Qt.SortOrder.DescendingOrder)
         self.listing.setSortingEnabled(True)
+        self.listing.horizontalHeader().setSortIndicatorShown(False)
+        self.listing.horizontalHeader().setMinimumSectionSize(90)
         top = panel_bar(self.kind, self.words, self.count, wide=self.count)
         flush_column(self, top, self.listing)
         self.listing.cell_chosen.connect(self._go_to)
@@ -115,6 +116,7 @@ class ChangesPanel(ComputedPanel):
         self.count.setText(part + counted(changed, "changed cell"))
         self.listing.placeholder = "No changed cell matches." if changed else "No cell changed."
         self.listing.show_lazily(len(found.cells), found.row)
+        self.listing.setColumnWidth(0, max(self.listing.columnWidth(0), self.width() // 4))
         self._select_current()
 
     @property

@@ -38,13 +38,11 @@ class HistoryPanel(ComputedPanel):
         self.summary = ElidedLabel()
         self.go_back = QPushButton("Go back to this run", enabled=False)
         self.go_back.setToolTip("Bring back its table, settings and result. Undo returns here.")
-        self.runs = Listing("Runs", _COLUMNS, wide=2)
+        self.runs = Listing("Runs", _COLUMNS, wide=[2])
         self.runs.placeholder = "Every run is kept here, with its settings."
         self.runs.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
         columns = [Column("Measure", numeric=False), Column(""), Column("")]
-        self.comparison = Listing("Comparison of runs", columns)
-        header = self.comparison.horizontalHeader()
-        header.setSectionResizeMode(header.ResizeMode.Stretch)
+        self.comparison = Listing("Comparison of runs", columns, wide=range(3))
         top = panel_bar(self.summary, self.go_back, wide=self.summary)
         flush_column(self, top, side_by_side({self.runs: 47, self.comparison: 53}))
         self.go_back.clicked.connect(self._go_back)

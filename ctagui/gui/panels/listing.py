@@ -17,6 +17,7 @@ Index: TypeAlias = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 _MOST_ROWS_COPIED = 10_000
+_WIDEST = 480
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class RowsModel(QAbstractTableModel):
         self.columns = list(columns)
         self.row: Callable[[int], Row] = list[Row]().__getitem__
         self._count = 0
+        self._arrows: dict[int, str] = {}
 
     def show(self, count: int, row: Callable[[int], Row], *, continued: bool = False) -> None:
         """Show `count` rows. If they are the last ones `continued`, the view keeps its place."""
@@ -58,6 +60,11 @@ class RowsModel(QAbstractTableModel):
             self.endInsertRows()
         if count:
             self.dataChanged.emit(self.index(0, 0), self.index(count - 1, len(self.columns) - 1))
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Mark the column. Whoever supplies the rows puts them in order."""
+        self._arrows = {column: "▴ " if order == Qt.SortOrder.AscendingOrder else "▾ "}
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self._count
@@ -85,7 +92,7 @@ class RowsModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
             return None
         if role == _Role.DisplayRole:
-            return self.columns[section].title
+            return self._arrows.get(section, "") + self.columns[section].title
         if role == _Role.ToolTipRole:
             return plain_tip(self.columns[section].tip)
         return self._alignment(section) if role == _Role.TextAlignmentRole else None
@@ -106,7 +113,7 @@ _ANSWERED = {
 
 
 class Listing(QTableView):
-    """Rows under fixed columns, one of which takes the spare width.
+    """Rows under fixed columns, of which the `wide` ones share the spare width.
 
     Attributes:
         placeholder: What to say while there are no rows.
@@ -117,7 +124,7 @@ class Listing(QTableView):
 
     cell_chosen = Signal(int)
 
-    def __init__(self, name: str, columns: Sequence[Column], wide: int = 0) -> None:
+    def __init__(self, name: str, columns: Sequence[Column], wide: Sequence[int] = (0,)) -> None:
         super().__init__()
         self.placeholder = ""
         self.rows = RowsModel(columns, self)
@@ -139,7 +146,8 @@ class Listing(QTableView):
         header = self.horizontalHeader()
         header.setProperty("role", "flat")
         header.setHighlightSections(False)
-        header.setSectionResizeMode(wide, QHeaderView.ResizeMode.Stretch)
+        for column in wide:
+            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.clicked.connect(self._choose)
 
     def show_rows(self, rows: Sequence[Row], *, continued: bool = False) -> None:
@@ -173,9 +181,9 @@ class Listing(QTableView):
     def _fit_columns(self, sample: list[Row], *, may_shrink: bool) -> None:
         measure = self.fontMetrics().horizontalAdvance
         for at, column in enumerate(self.rows.columns):
-            if at != self._wide:
+            if at not in self._wide:
                 texts = [*column.title.split("\n"), *(row.texts[at] for row in sample)]
-                width = max(map(measure, texts)) + (20 if self.isSortingEnabled() else 0) + 24
+                width = min(max(map(measure, texts)), _WIDEST) + 24
                 width += 22 if at == 0 and any(row.icon for row in sample) else 0
                 self.setColumnWidth(at, max(width, 0 if may_shrink else self.columnWidth(at)))
 

@@ -61,6 +61,7 @@ class Plot(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.view)
+        self._save_button.adjustSize()
         self.setMinimumWidth(190)
 
     def draw(self) -> None:

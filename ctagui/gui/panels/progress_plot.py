@@ -41,7 +41,8 @@ class ProgressPlot(Plot):
     def draw(self) -> None:
         story, theme, self.series = self._story, colours(), {}
         # The lines run on a little, so that what came at the last moment can be seen.
-        end = 1.06 * max(self._now, 0.1)
+        start = story.steps[0].began if story.steps else 0.0
+        end = self._now + max(0.06 * (self._now - start), 0.01)
         distances, bounds = _stairs(story.distances, end), _stairs(story.bounds, end)
         if story.distances and story.bounds:
             edges = (pg.PlotCurveItem(*edge) for edge in _overlap(distances, bounds))
@@ -69,11 +70,12 @@ class ProgressPlot(Plot):
             self.chart.addItem(item)
         for side in ("left", "bottom"):
             self.chart.showAxis(side, bool(self.series))
-        self.chart.setRange(xRange=(0, end), yRange=(low, high), padding=0)
-        self.chart.setTitle(self._legend(), justify="left", color=theme.muted)
+        self.chart.setRange(xRange=(start, end), yRange=(low, high), padding=0)
+        size = f"{self.fontInfo().pointSizeF()}pt"
+        self.chart.setTitle(self._legend(), justify="left", color=theme.muted, size=size)
 
     def _legend(self) -> str:
-        return "&emsp;".join(
+        return ("&nbsp;" * 5).join(
             f"<span style='color:{getattr(colours(), colour).name()}'>{sign}</span> {name}"
             for name, (sign, colour) in _LEGEND.items()
             if name in self.series

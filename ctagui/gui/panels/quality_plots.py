@@ -30,7 +30,7 @@ class Histogram(Plot):
         theme, middle = colours(), len(BIN_LABELS) // 2
         places = np.arange(len(BIN_LABELS)) + 0.5
         places[-1] += 1.5
-        brushes = [theme.down if at < middle else theme.up for at in range(len(places))]
+        brushes = [theme.down_fill if at < middle else theme.up_fill for at in range(len(places))]
         self.chart.addItem(
             pg.BarGraphItem(
                 x=places, height=self.counts, width=0.85, brushes=brushes, pen=pen(theme.base)
@@ -109,7 +109,7 @@ class Scatter(Plot):
         self.chart.addItem(self._ring)
         self.ring(self._current)
         left, right = math.floor(points.x.min()), math.floor(points.x.max()) + 1
-        powers = range(left, right + 1, (right - left) // 4 + 1)
+        powers = range(left, right + 1, (right - left) // 5 + 1)
         self.chart.getAxis("bottom").setTicks([[(p, short_number(10.0**p)) for p in powers]])
         reach = float(np.abs(points.y).max())
         self.chart.setRange(xRange=(left, right), yRange=(-reach, reach), padding=0.06)

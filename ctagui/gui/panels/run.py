@@ -81,7 +81,9 @@ class RunPanel(QWidget):
         session, run = self._session, self._session.run
         if self._protection.is_running:
             return
-        if run is None and not np.any(session.table.status == Status.SENSITIVE):
+        if run is None and np.all(session.table.status == Status.EMPTY):
+            text = "Type or paste the values into the table. The totals follow by themselves."
+        elif run is None and not np.any(session.table.status == Status.SENSITIVE):
             text = "Select the cells at risk and mark them sensitive, or let Rules find them."
         elif run is None:
             text = "Press Protect to find the closest safe table."
@@ -93,7 +95,7 @@ class RunPanel(QWidget):
         elif run.status == "infeasible":
             text = f"{wording.ending(run)}. No safe table exists: see Problems for why."
         else:
-            text = f"{wording.ending(run)} with no safe table. Allow more time under Adjustment."
+            text = f"{wording.ending(run)} with no safe table. Allow more time under Run settings."
         self.headline.setText(text)
 
     def _show_story(self, now: float, *, running: bool) -> None:
@@ -114,6 +116,7 @@ class RunPanel(QWidget):
         self.steps.show_lazily(len(steps), row, continued=running)
         if at_end or not running:
             self.steps.scrollToBottom()
+        self.plot.setVisible(running or bool(steps))
         self.plot.show_story(self._story, now)
 
 

@@ -65,7 +65,7 @@ class Commands(QObject):
         self.categories = on_table("&Categories…", self._edit_categories, None, "hierarchy")
         self.rules = on_table("Sensitivity &rules…", self._choose_rules, None, "rules")
         self.rules.setIconText("Rules…")
-        self.policy = on_table("&Adjustment…", self._choose_policy, None, "settings")
+        self.policy = on_table("&What may change…", self._choose_policy, None, "settings")
         self.settings = on_table("Run s&ettings…", self._choose_settings, "Ctrl+,", "clock")
         self.settings.setMenuRole(QAction.MenuRole.NoRole)
         self.protect = on_table("&Protect", self._protect)
@@ -86,7 +86,7 @@ class Commands(QObject):
         """An action on the open table, which first takes in a value that is still being typed."""
 
         def act() -> None:
-            if self._bench.grid.finish_editing():
+            if self._bench.finish_editing():
                 slot()
 
         self._on_tables.append(make_action(self, text, act, keys, icon))

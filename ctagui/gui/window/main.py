@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         session.setParent(self)
         self.protection = protection = Protection(session, self)
         self.bench = bench = Workbench(session, protection)
-        self.saving = Saving(session, self, bench.grid.finish_editing)
+        self.saving = Saving(session, self, bench.finish_editing)
         self.opening = Opening(session, self, self.saving)
         self.commands = do = Commands(self, session, protection, bench, self.opening, self.saving)
         self.welcome = Welcome(do.open, do.new, do.manual)
@@ -118,7 +118,7 @@ class MainWindow(QMainWindow):
 
     def _close_for_good(self) -> None:
         self._may_close = True
-        self.close()
+        QTimer.singleShot(0, self, self.close)
 
     def _restore_layout(self) -> None:
         if not self.restoreGeometry(preferences.layout_state("window")):

@@ -57,7 +57,7 @@ def make_toolbar(do: Commands, bench: Workbench) -> QToolBar:
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     bar.toggleViewAction().setVisible(False)
     do.export.setIconText("Export…")
-    do.policy.setIconText("Adjustment…")
+    do.policy.setIconText("What may change…")
     do.settings.setIconText("Run settings…")
     _fill(
         bar,

@@ -12,7 +12,7 @@ from ctagui.formats.cta import save_project
 from ctagui.gui import preferences
 from ctagui.gui.background import run_in_background
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import message_box, sentence, show_error, with_suffix
+from ctagui.gui.widgets import message_box, sentence, set_role, show_error, with_suffix
 from ctagui.table.table import Table
 
 Next = Callable[[], object]
@@ -86,7 +86,7 @@ class Saving(QObject):
         box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
         box.setDefaultButton(_Button.Save)
         box.button(_Button.Discard).setText("&Don't save")
-        box.button(_Button.Save).setProperty("role", "primary")
+        set_role(box.button(_Button.Save), "primary")
         # Asked again after the save, in case the table was edited while it was written.
         box.button(_Button.Save).clicked.connect(
             lambda: self.save(partial(self.before_leaving, then))

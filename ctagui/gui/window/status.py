@@ -78,4 +78,5 @@ class StatusLine(QStatusBar):
         set_role(self.verdict, role)
         self._mark.show_icon(_ICONS.get(role, ""), role)
         self._mark.setVisible(role in _ICONS)
-        self.closeness.setText(wording.closeness(run.gap) if run and role == "good" else "")
+        closeness = wording.closeness(run.gap) if run and role == "good" else ""
+        self.closeness.setText(closeness.capitalize())

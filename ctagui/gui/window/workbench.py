@@ -58,6 +58,10 @@ class Workbench(QWidget):
         self.notes.changed.connect(self._flag_notes)
         self._flag_notes()
 
+    def finish_editing(self) -> bool:
+        """Take in whatever is still being typed. False if it is refused and stays in its box."""
+        return self.grid.finish_editing() and self.cell.finish_editing()
+
     def bring_up(self, panel: QWidget) -> None:
         self.results.setCurrentWidget(panel)
         self.results.show()
@@ -73,7 +77,7 @@ class Workbench(QWidget):
         self.results.show()
 
     def _show_table(self, index: int) -> None:
-        if self.grid.finish_editing():
+        if self.finish_editing():
             self._session.show_job(index)
         else:
             self._list_tables()
