@@ -30,6 +30,7 @@ from ctagui.table.stale import stale_cells
 from ctagui.table.table import Reason, Table
 
 __all__ = [
+    "NOTE_OPENING",
     "Ruling",
     "apply_rules",
     "judge",
@@ -38,6 +39,9 @@ __all__ = [
     "unsupported",
     "with_manual_levels",
 ]
+
+# How every note on a set of rules begins, so that it can be withdrawn along with them.
+NOTE_OPENING = "The rules"
 
 # Each kind's turn and reason. The first turn that catches a cell decides its level.
 _KINDS = {
@@ -68,25 +72,34 @@ class Ruling:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the table is less protected than the rules alone would suggest."""
+        """Where the table is less protected than the user may think."""
+        if not self.ignores_holdings:
+            return self.notes_on_marks
+        about_records = (rule for rule in self.caught if rule.kind in RECORD_RULES)
+        texts = rule_texts(replace(rule, on_holdings=True) for rule in about_records)
+        note = (
+            f"{NOTE_OPENING} look at single records, though the data have holdings. "
+            f"The same rules for holdings are {'|'.join(texts)}."
+        )
+        return (*self.notes_on_marks, note)
+
+    @property
+    def ignores_holdings(self) -> bool:
+        levels = {rule.on_holdings for rule in self.caught if rule.kind in RECORD_RULES}
+        return levels == {False} and facts.HOLDING + facts.COUNT in self.table.facts
+
+    @property
+    def notes_on_marks(self) -> tuple[str, ...]:
         notes = []
         if self.overruled.size:
             notes.append(
-                f"The rules catch {self._named(self.overruled)}, but a cell that is frozen, or "
-                "marked safe by hand, keeps its mark and is not protected."
+                f"{NOTE_OPENING} catch {self._named(self.overruled)}, but a cell that is frozen, "
+                "or marked safe by hand, keeps its mark and is not protected."
             )
         if self.short.size:
             notes.append(
-                f"The rules ask for more protection in {self._named(self.short)}, but a cell "
+                f"{NOTE_OPENING} ask for more protection in {self._named(self.short)}, but a cell "
                 "marked by hand keeps its levels."
-            )
-        on_records = [rule for rule in self.caught if rule.kind in RECORD_RULES]
-        has_holdings = facts.HOLDING + facts.COUNT in self.table.facts
-        if has_holdings and on_records and not any(rule.on_holdings for rule in on_records):
-            texts = rule_texts(replace(rule, on_holdings=True) for rule in on_records)
-            notes.append(
-                "The data have holdings, but these rules look at single records. "
-                f"The same rules for holdings are {'|'.join(texts)}."
             )
         return tuple(notes)
 

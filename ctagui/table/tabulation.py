@@ -168,7 +168,8 @@ def _holdings(
     for batch, _, sums, asking in rolled_up(table.dimensions, entries, merge):
         sizes = from_units(np.abs(sums), decimals)
         np.add.at(count, batch, 1.0)
-        order = np.argsort(-sizes)
+        order = _contenders(len(table), batch, sizes, top)
+        order = order[np.argsort(-sizes[order])]
         best_cells, standings, ranks = best(batch[order], np.arange(len(order)), top)
         tops[ranks, best_cells] = sizes[order[standings]]
         for code in codes:
@@ -176,3 +177,16 @@ def _holdings(
             np.maximum.at(requesters[facts.request(code)], batch[asks], sizes[asks])
     ranked = {facts.top(rank): row for rank, row in enumerate(tops, start=1)}
     return {facts.COUNT: count} | ranked | requesters
+
+
+def _contenders(cell_count: int, cells: Ints, sizes: Floats, top: int) -> Ints:
+    """The few entries that may be among the `top` largest of their cell, to spare sorting all.
+
+    Dealt into `top` heaps, a cell has at least that many as large as its lowest heap's largest.
+    """
+    bar = np.full(cell_count, np.inf)
+    for heap in range(top):
+        largest = np.zeros(cell_count)
+        np.maximum.at(largest, cells[heap::top], sizes[heap::top])
+        np.minimum(bar, largest, out=bar)
+    return np.flatnonzero(sizes >= bar[cells])

@@ -1,8 +1,10 @@
 """The columns of a table file or of microdata, in fixed or free format."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -65,11 +67,12 @@ class DataFile:
         wanted = [
             variable for variable in dict.fromkeys(variables) if variable not in self._columns
         ]
-        found: list[tuple[dict[str, int], list[Ints]]] = [({}, []) for _ in wanted]
+        found: list[tuple[dict[str, int], list[Ints]]] = [
+            (defaultdict(count().__next__), []) for _ in wanted
+        ]
         for start in range(0, len(self) if wanted else 0, _LINES_AT_ONCE):
             for (seen, parts), texts in zip(found, self._fields(start, wanted), strict=True):
-                numbered = [seen.setdefault(text, len(seen)) for text in texts]
-                parts.append(np.array(numbered, dtype=np.int64))
+                parts.append(np.fromiter(map(seen.__getitem__, texts), np.int64, len(texts)))
         for variable, (seen, parts) in zip(wanted, found, strict=True):
             # In fixed format, the place of a code's characters says where it is in a hierarchy.
             texts = list(map(str.rstrip if variable.span else unquoted, seen))

@@ -19,11 +19,15 @@ from ctagui.formats.options import ReadOptions
 from ctagui.formats.sheet.words import listed
 from ctagui.problem.problem import Status
 from ctagui.project import Job
-from ctagui.table.rules import judge, parse_rules, with_manual_levels
+from ctagui.table.rules import Ruling, judge, parse_rules, with_manual_levels
 from ctagui.table.table import Table
 
 ARGUS_SUFFIXES = (".tab", ".asc", ".dat", ".rda")
 _DATA_SUFFIXES = (".tab", ".asc", ".dat", ".csv", ".txt")
+
+
+class NoCompanionError(InputError):
+    """Data have no metadata beside them, or metadata no data."""
 
 
 def read_argus(path: Path, options: ReadOptions) -> Job:
@@ -77,6 +81,14 @@ def marked(
     table: Table, rules: Sequence[str], aprioris: Sequence[Apriori], encoding: str | None
 ) -> tuple[Table, list[str]]:
     """The table after the rules and then the a-priori files, and notes."""
+    ruling, notes = judge_with_apriori(table, rules, aprioris, encoding)
+    return ruling.table, [*notes, *ruling.notes]
+
+
+def judge_with_apriori(
+    table: Table, rules: Sequence[str], aprioris: Sequence[Apriori], encoding: str | None = None
+) -> tuple[Ruling, list[str]]:
+    """Like `marked`, but with the ruling's own notes apart from those on the files."""
     without_level = (table.status == Status.SENSITIVE) & (table.lpl + table.upl == 0)
     table, notes = with_manual_levels(table, without_level, parse_rules(rules)), list[str]()
     ruling = judge(table, rules)
@@ -84,7 +96,7 @@ def marked(
         table, more = apply_apriori(ruling.table, apriori, rules, encoding)
         # Judged again only to learn whether the file has unmarked a cell that a rule catches.
         ruling, notes = replace(judge(table, rules), table=table), notes + more
-    return ruling.table, [*notes, *ruling.notes]
+    return ruling, notes
 
 
 def _companion(path: Path, suffixes: Sequence[str], remedy: str) -> Path:
@@ -93,6 +105,8 @@ def _companion(path: Path, suffixes: Sequence[str], remedy: str) -> Path:
         raise InputError("there is no such file", path)
     beside = [other for other in files_in(path.parent) if other.suffix.lower() in suffixes]
     alike = [other for other in beside if other.stem.casefold() == path.stem.casefold()]
+    # A CSV or text file of another name could be anything.
+    beside = [other for other in beside if other.suffix.lower() in ARGUS_SUFFIXES]
     if alike or len(beside) == 1:
         return min(alike or beside, key=lambda other: suffixes.index(other.suffix.lower()))
-    raise InputError(f"there is no {path.stem}{suffixes[0]} beside it; {remedy}", path)
+    raise NoCompanionError(f"there is no {path.stem}{suffixes[0]} beside it; {remedy}", path)

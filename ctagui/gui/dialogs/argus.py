@@ -1,4 +1,4 @@
-"""Choosing a table to make from tau-Argus data: the metadata, the variables, a-priori marks."""
+"""Choosing a table to make from tau-Argus data: its files and its variables."""
 
 from pathlib import Path
 
@@ -8,23 +8,20 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
     QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
     QListWidget,
     QListWidgetItem,
-    QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
 from ctagui.errors import CtaError
 from ctagui.formats.argus.metadata import Metadata
-from ctagui.formats.argus.reading import ARGUS_SUFFIXES, find_metadata, read_argus
+from ctagui.formats.argus.reading import ARGUS_SUFFIXES, NoCompanionError, find_metadata, read_argus
 from ctagui.formats.argus.specification import COUNTS
 from ctagui.formats.options import ReadOptions
 from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.dialogs.file_field import FileField
 from ctagui.gui.widgets import plain_label, sentence, set_role
 from ctagui.project import Job
 
@@ -49,14 +46,14 @@ class ArgusDialog(QDialog):
     def __init__(self, path: Path, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Open tau-Argus data")
-        self.setMinimumWidth(520)
+        self.resize(620, 330)
         self._job: Job | None = None
         self._task: Task | None = None
         self._metadata: Metadata | None = None
         layout, self._form = QVBoxLayout(self), QFormLayout()
         layout.addLayout(self._form)
-        self.data_file = self._add_file("&Data", "Data (*.tab *.asc *.dat *.csv *.txt);;All (*)")
-        self.metadata_file = self._add_file("&Metadata", "tau-Argus metadata (*.rda)")
+        self.data_file = self._add_file("&Data", "*.tab *.asc *.dat *.csv *.txt")
+        self.metadata_file = self._add_file("&Metadata", "*.rda")
         self.variables, self.value = QListWidget(), QComboBox()
         self.variables.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         self.variables.setToolTip("Tick the table's dimensions. Drag to change their order.")
@@ -64,8 +61,6 @@ class ArgusDialog(QDialog):
         self._form.addRow("Table &by", self.variables)
         self._form.addRow("&Value", self.value)
         self._form.addRow("", self.weighted)
-        self.apriori_file = self._add_file("&A-priori file", "A-priori files (*.hst);;All (*)")
-        self.apriori_file.setPlaceholderText("None")
         self.message = plain_label(wrap=True)
         layout.addWidget(self.message)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -81,7 +76,9 @@ class ArgusDialog(QDialog):
         self._describe()
         self.data_file.textChanged.connect(self._describe)
         self.metadata_file.textChanged.connect(self._describe)
-        self.variables.itemChanged.connect(self._check_choice)
+        for changed in (self.variables.itemChanged, self.value.activated, self.weighted.toggled):
+            changed.connect(self._check_choice)
+        self.variables.setFocus()
 
     def job(self) -> Job:
         if self._job is None:
@@ -90,9 +87,9 @@ class ArgusDialog(QDialog):
 
     def accept(self) -> None:
         """Read the table, and close if that succeeds."""
-        if not self.open_button.isEnabled():
+        if not self.open_button.isEnabled() or not (path := self.data_file.path()):
             return
-        path, options = Path(self.data_file.text()), self._options()
+        options = self._options()
         self._say("Reading\N{HORIZONTAL ELLIPSIS}", "muted", can_open=False)
         self._task = run_in_background(
             self,
@@ -110,33 +107,25 @@ class ArgusDialog(QDialog):
         self._job = job
         super().accept()
 
-    def _add_file(self, label: str, kinds: str) -> QLineEdit:
-        def browse() -> None:
-            folder = Path(self.data_file.text() or self.metadata_file.text()).parent
-            if chosen := QFileDialog.getOpenFileName(self, "Choose a file", str(folder), kinds)[0]:
-                field.setText(chosen)
-
-        line, field = QHBoxLayout(), QLineEdit()
-        button = QPushButton("Choose\N{HORIZONTAL ELLIPSIS}", autoDefault=False)
-        button.clicked.connect(browse)
-        line.addWidget(field)
-        line.addWidget(button)
-        caption = plain_label(label)
+    def _add_file(self, label: str, kinds: str) -> FileField:
+        field, caption = FileField(label.replace("&", ""), kinds), plain_label(label)
         caption.setBuddy(field)
-        self._form.addRow(caption, line)
+        self._form.addRow(caption, field.line)
         return field
 
     def _describe(self) -> None:
         """Offer the variables of the metadata, finding whichever file is not named yet."""
-        data, named = self.data_file.text(), self.metadata_file.text()
+        data, named = self.data_file.path(), self.metadata_file.path()
         self.variables.clear()
         self.value.clear()
         self._form.setRowVisible(self.weighted, False)
         try:
-            path, metadata = find_metadata(Path(data or named), ReadOptions(metadata=named or None))
+            options = ReadOptions(metadata=str(named) if named else None)
+            path, metadata = find_metadata(data or named or Path(), options)
         except CtaError as error:
-            missing = f"Choose the {'metadata' if data else 'data'} file."
-            return self._say(sentence(error) if data and named else missing, "error", False)
+            if isinstance(error, NoCompanionError) or not (data or named):
+                return self._ask_for("metadata" if data else "data")
+            return self._say(sentence(error), "error", False)
         self._metadata = metadata
         for field, found in ((self.data_file, path), (self.metadata_file, metadata.path)):
             if not field.text() and not field.isModified():
@@ -159,22 +148,28 @@ class ArgusDialog(QDialog):
         return tuple(item.text() for item in items if item.checkState() == Qt.CheckState.Checked)
 
     def _check_choice(self) -> None:
-        if self._ticked():
+        if not self.data_file.path():
+            self._ask_for("data")
+        elif self._ticked():
             self._say("Once the table is open, Rules finds its sensitive cells.", "muted", True)
         else:
             self._say("Tick the variables that the table is broken down by.", "muted", False)
+
+    def _ask_for(self, what: str) -> None:
+        self._say(f"Choose the {what} file.", "warning", can_open=False)
 
     def _options(self) -> ReadOptions:
         has_weights = self._metadata is not None and self._metadata.first("WEIGHT") is not None
         return ReadOptions(
             dims=self._ticked(),
             value=self.value.currentData(),
-            metadata=self.metadata_file.text() or None,
+            metadata=str(self._metadata.path) if self._metadata else None,
             rules=(f"WGT({self.weighted.isChecked():d})",) if has_weights else (),
-            apriori=self.apriori_file.text() or None,
         )
 
     def _say(self, text: str, role: str, can_open: bool) -> None:
+        if self._task:  # The choices have changed since it began.
+            self._task.cancel()
         self.message.setText(text)
         set_role(self.message, role)
         self.open_button.setEnabled(can_open)

@@ -15,7 +15,7 @@ _WORDS = {
     "FREQ": ("Minimum frequency", "fewer than {0} {who}; protect by {1}"),
     "P": ("p% rule", "the next {2} could estimate the largest within {0} knowing the rest to {1}"),
     "NK": ("Dominance", "the {0} largest make up more than {1} of the cell"),
-    "REQ": ("Request", "share over {0} (code 2: {1}) or under {2} {who}; protect by {3}"),
+    "REQ": ("Request", "share over {0} or, for code 2, {1} or under {2} {who}; protect by {3}"),
     "ZERO": ("Zero cells", "the value is 0 though it has contributors; raise by {0}"),
 }
 _TIPS = {

@@ -1,9 +1,7 @@
 """Choosing the sensitivity rules, with a count of what each one catches."""
 
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -16,32 +14,23 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ctagui.arrays import Flags
 from ctagui.errors import CtaError, InputError
 from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.dialogs.file_field import FileField
+from ctagui.gui.dialogs.rule_preview import Preview, preview_rules, summary
 from ctagui.gui.dialogs.rule_rows import NumberBox, RuleRow
-from ctagui.gui.numbers import counted, format_number
 from ctagui.gui.widgets import plain_label, plain_tip, sentence
-from ctagui.problem.problem import Status
 from ctagui.project import Job
 from ctagui.table import facts
 from ctagui.table.rule_notation import Rule, parse_rules, rule_texts, setting
-from ctagui.table.rules import judge, manual_percent, unsupported, with_manual_levels
-from ctagui.table.stale import stale_warning
-from ctagui.table.table import Reason, Table
+from ctagui.table.rules import manual_percent
+from ctagui.table.table import Table
 
 _PAUSE_MS = 120
-_MARKS = ("status", "reasons", "lpl", "upl")
-
-
-@dataclass(frozen=True)
-class _Preview:
-    """What each rule on show would catch or why it cannot, and the job if those chosen all can."""
-
-    caught: dict[Rule, int]
-    faults: dict[Rule, str]
-    job: Job | None
-    warnings: tuple[str, ...] = ()
+_NO_FACTS = (
+    "Most rules need each cell's number of contributors or its largest contributions, and this "
+    "table has neither. Open it with those columns, or open the microdata."
+)
 
 
 class RulesDialog(QDialog):
@@ -60,7 +49,8 @@ class RulesDialog(QDialog):
 
         table, layout = job.table, QVBoxLayout(self)
         layout.setSpacing(10)
-        layout.addWidget(plain_label("A cell is sensitive if any ticked rule catches it.", "muted"))
+        lead = "A cell is sensitive if any ticked rule catches it." if table.facts else _NO_FACTS
+        layout.addWidget(plain_label(lead, "muted", wrap=True))
         if facts.HOLDING + facts.COUNT in table.facts or any(r.on_holdings for r in self._rules):
             layout.addWidget(tabs := QTabWidget())
             tabs.addTab(self._page(on_holdings=False, margin=10), "Single records")
@@ -93,6 +83,7 @@ class RulesDialog(QDialog):
 
     def reject(self) -> None:
         self._accepting = False
+        self._timer.stop()
         super().reject()
 
     def _page(self, on_holdings: bool, margin: int) -> QWidget:
@@ -135,6 +126,12 @@ class RulesDialog(QDialog):
         line.addWidget(plain_label("Cells marked by hand keep their marks, and are protected by"))
         line.addWidget(self.manual)
         line.addStretch()
+        self.apriori_file = FileField("A-priori files", "*.hst")
+        self.apriori_file.setPlaceholderText("None")
+        self.apriori_file.setToolTip(plain_tip("Its lines become marks made by hand."))
+        self.apriori_file.textChanged.connect(self._changed)
+        self.apriori_file.line.insertWidget(0, plain_label("Then apply a tau-Argus a-priori file"))
+        layout.addLayout(self.apriori_file.line)
 
     def _add_footer(self, layout: QVBoxLayout) -> None:
         self.notation = plain_label(role="muted", wrap=True)
@@ -168,10 +165,11 @@ class RulesDialog(QDialog):
         chosen = [*(rule for rule in ticked if isinstance(rule, Rule)), *self._settings()]
         complete = all(isinstance(rule, Rule) for rule in ticked)
         job, counts = self._given, self.values_are_counts.isChecked()
+        apriori = self.apriori_file.path()
         self.notation.setText(" | ".join(rule_texts(chosen)))
         self._task = run_in_background(
             self,
-            lambda: _preview(job, counts, rules, chosen if complete else None),
+            lambda: preview_rules(job, counts, rules, chosen if complete else None, apriori),
             lambda preview: self._show(shown, preview),
             self._show_error,
         )
@@ -184,7 +182,7 @@ class RulesDialog(QDialog):
             rules.append(Rule("MAN", (self.manual.number(),)))
         return rules
 
-    def _show(self, shown: dict[RuleRow, Rule | InputError], preview: _Preview) -> None:
+    def _show(self, shown: dict[RuleRow, Rule | InputError], preview: Preview) -> None:
         for row, rule in shown.items():
             if isinstance(rule, Rule):
                 row.show_result(preview.caught.get(rule), preview.faults.get(rule, ""))
@@ -198,56 +196,16 @@ class RulesDialog(QDialog):
     def _finish(self, job: Job | None, warning: str) -> None:
         self._task, self._job = None, job
         failed = "These rules cannot be applied to this table."
-        self.summary.setText(_summary(self._given.table, job.table) if job else failed)
+        self.summary.setText(summary(self._given.table, job.table) if job else failed)
         self.warning.setText(warning)
         self.warning.setVisible(bool(warning))
         self.apply_button.setEnabled(job is not None)
+        self._make_room()
         if self._accepting:
             self.accept()
 
-
-def _preview(job: Job, counts: bool, shown: list[Rule], chosen: list[Rule] | None) -> _Preview:
-    table = facts.with_contributors(job.table, job.table.values) if counts else job.table
-    faults = {r: f"this rule {cause}" for r in shown if (cause := unsupported(table, r))}
-    settings = [rule for rule in chosen or () if rule.kind == "MIS"]
-    caught = {
-        rule: judge(table, rule_texts([rule, *settings])).caught[rule]
-        for rule in shown
-        if rule not in faults
-    }
-    if chosen is None or faults.keys() & chosen:
-        return _Preview(caught, faults, None)
-    texts = rule_texts(chosen)
-    ruling = judge(_with_new_manual_level(table, parse_rules(job.rules), chosen), texts)
-    # A result stays current only while its table is the very same one.
-    if any(not np.array_equal(getattr(table, n), getattr(ruling.table, n)) for n in _MARKS):
-        table = ruling.table
-    notes = tuple(dict.fromkeys((*job.notes, *ruling.notes)))
-    warnings = (*ruling.notes, *filter(None, [stale_warning(table)]))
-    return _Preview(caught, faults, replace(job, table=table, rules=texts, notes=notes), warnings)
-
-
-def _with_new_manual_level(table: Table, before: tuple[Rule, ...], after: list[Rule]) -> Table:
-    """Cells marked by hand that had the old percentage take the new one."""
-    if manual_percent(before) == manual_percent(after):
-        return table
-    marked = _marked_otherwise(table)
-    usual = with_manual_levels(table, marked, before)
-    following = marked & (table.lpl == usual.lpl) & (table.upl == usual.upl)
-    return with_manual_levels(table, following, after)
-
-
-def _marked_otherwise(table: Table) -> Flags:
-    marked: Flags = table.status == Status.SENSITIVE
-    return marked & np.isin(table.reasons, (Reason.FILE, Reason.MANUAL))
-
-
-def _summary(before: Table, after: Table) -> str:
-    was, now = (int(np.count_nonzero(t.status == Status.SENSITIVE)) for t in (before, after))
-    filled = counted(int(np.count_nonzero(after.status != Status.EMPTY)), "cell")
-    text = (
-        f"{format_number(now, 0)} of {filled} with a value {'is' if now == 1 else 'are'} sensitive"
-    )
-    if kept := np.count_nonzero(_marked_otherwise(after)):
-        text += f", {format_number(int(kept), 0)} of them by hand or from the file"
-    return text + (f" (until now {format_number(was, 0)})." if was != now else ".")
+    def _make_room(self) -> None:
+        """A window does not grow by itself when a wrapped message needs more lines."""
+        if layout := self.layout():
+            layout.activate()
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

@@ -1,0 +1,97 @@
+"""What the rules dialog shows for a choice of rules. It is worked out off the GUI thread."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.arrays import Flags
+from ctagui.errors import InputError
+from ctagui.formats.argus.apriori import Apriori
+from ctagui.formats.argus.reading import judge_with_apriori
+from ctagui.gui.numbers import counted, format_number
+from ctagui.gui.widgets import sentence
+from ctagui.problem.problem import Status
+from ctagui.project import Job
+from ctagui.table import facts
+from ctagui.table.rule_notation import Rule, parse_rules, rule_texts
+from ctagui.table.rules import NOTE_OPENING, judge, manual_percent, unsupported, with_manual_levels
+from ctagui.table.stale import stale_warning
+from ctagui.table.table import CELL_ARRAYS, Reason, Table
+
+_HOLDINGS = "These rules look at single records. The data have holdings too: see the Holdings tab."
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What each rule on show would catch or why it cannot, and the job if those chosen all can."""
+
+    caught: dict[Rule, int]
+    faults: dict[Rule, str]
+    job: Job | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def preview_rules(
+    job: Job, counts: bool, shown: list[Rule], chosen: list[Rule] | None, apriori: Path | None
+) -> Preview:
+    """`counts` takes the values as numbers of contributors. `chosen` is None if one is faulty."""
+    table = facts.with_contributors(job.table, job.table.values) if counts else job.table
+    faults = {r: f"this rule {cause}" for r in shown if (cause := unsupported(table, r))}
+    settings = [rule for rule in chosen or () if rule.kind == "MIS"]
+    caught = {
+        rule: judge(table, rule_texts([rule, *settings])).caught[rule]
+        for rule in shown
+        if rule not in faults
+    }
+    if chosen is None or faults.keys() & chosen:
+        return Preview(caught, faults)
+    try:
+        return Preview(caught, faults, *_applied(replace(job, table=table), chosen, apriori))
+    except InputError as error:
+        return Preview(caught, faults, warnings=(sentence(error),))
+
+
+def summary(before: Table, after: Table) -> str:
+    was, now = (int(np.count_nonzero(t.status == Status.SENSITIVE)) for t in (before, after))
+    filled = counted(int(np.count_nonzero(after.status != Status.EMPTY)), "cell")
+    verb = "is" if now == 1 else "are"
+    text = f"{format_number(now, 0)} of {filled} with a value {verb} sensitive"
+    if kept := np.count_nonzero(_marked_otherwise(after)):
+        text += f", {format_number(int(kept), 0)} of them by hand or from a file"
+    return text + (f" (until now {format_number(was, 0)})." if was != now else ".")
+
+
+def _applied(job: Job, chosen: list[Rule], apriori: Path | None) -> tuple[Job, tuple[str, ...]]:
+    texts, table = rule_texts(chosen), _with_new_manual_level(job, chosen)
+    ruling, notes = judge_with_apriori(table, texts, [Apriori(apriori)] if apriori else [])
+    # A result stays current only while its table is the very same one.
+    if not _same_cells(job.table, ruling.table):
+        job = replace(job, table=ruling.table)
+    if apriori:
+        job = replace(job, reading={**job.reading, "apriori": str(apriori.absolute())})
+    earlier = (note for note in job.notes if not note.startswith(NOTE_OPENING))
+    job = replace(job, rules=texts, notes=(*earlier, *ruling.notes))
+    others = (stale_warning(job.table), _HOLDINGS if ruling.ignores_holdings else None)
+    return job, (*notes, *ruling.notes_on_marks, *filter(None, others))
+
+
+def _same_cells(one: Table, other: Table) -> bool:
+    pairs = ((getattr(one, name), getattr(other, name)) for name in CELL_ARRAYS)
+    return all(np.array_equal(first, second, equal_nan=True) for first, second in pairs)
+
+
+def _with_new_manual_level(job: Job, after: list[Rule]) -> Table:
+    """Cells marked by hand that had the old percentage take the new one."""
+    table, before = job.table, parse_rules(job.rules)
+    if manual_percent(before) == manual_percent(after):
+        return table
+    marked = _marked_otherwise(table)
+    usual = with_manual_levels(table, marked, before)
+    following = marked & (table.lpl == usual.lpl) & (table.upl == usual.upl)
+    return with_manual_levels(table, following, after)
+
+
+def _marked_otherwise(table: Table) -> Flags:
+    marked: Flags = table.status == Status.SENSITIVE
+    return marked & np.isin(table.reasons, (Reason.FILE, Reason.MANUAL))
