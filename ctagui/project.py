@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from ctagui.arrays import Floats
+import numpy as np
+
+from ctagui.arrays import Floats, Ints
 from ctagui.errors import OutputError
 from ctagui.problem.audit import audit
 from ctagui.problem.problem import Problem
@@ -15,6 +18,7 @@ from ctagui.solve.events import Event
 from ctagui.solve.outcome import Outcome
 from ctagui.solve.settings import Settings
 from ctagui.solve.supervisor import solve
+from ctagui.table.ordering import in_code_order
 from ctagui.table.posing import check_posable, pose
 from ctagui.table.table import Table
 
@@ -58,6 +62,7 @@ class Job:
         reading: The choices that the table was read with, as JSON values, for the next period.
         runs: Oldest first. A run is current while its table *is* this job's table.
         notes: What the reader has to tell the user. They are not saved.
+        sources: Every file that was read, which no output may replace. They are not saved.
     """
 
     table: Table
@@ -68,6 +73,7 @@ class Job:
     captions: Captions = field(default_factory=Captions)
     runs: tuple[Run, ...] = ()
     notes: tuple[str, ...] = ()
+    sources: tuple[Path, ...] = ()
 
 
 def run_protection(
@@ -87,12 +93,26 @@ def run_protection(
         SolverError: The solver is unavailable, or failed before any table was safe.
     """
     notes = check_posable(table)
+    ordered, cells = in_code_order(table)
     changes = None
     if earlier and earlier.adjusted is not None and _same_cells(earlier.table, table):
-        changes = earlier.adjusted - earlier.problem.rounded
-    outcome = solve(pose(table), settings, earlier_changes=changes, on_event=on_event, stop=stop)
-    story = vars(outcome) | {"notes": (*notes, *outcome.notes)}
+        changes = (earlier.adjusted - earlier.problem.rounded)[cells]
+    outcome = solve(pose(ordered), settings, earlier_changes=changes, on_event=on_event, stop=stop)
+    story = vars(_in_table_order(outcome, cells)) | {"notes": (*notes, *outcome.notes)}
     return Run(**story, table=table, settings=settings, finished=datetime.now().astimezone())
+
+
+def _in_table_order(outcome: Outcome, cells: Ints) -> Outcome:
+    adjusted, conflict = outcome.adjusted, outcome.conflict
+    if adjusted is not None:
+        adjusted = adjusted[np.argsort(cells)]
+    if conflict is not None:
+        conflict = replace(
+            conflict,
+            unprotectable=tuple(int(cells[cell]) for cell in conflict.unprotectable),
+            relaxations=tuple(replace(r, cell=int(cells[r.cell])) for r in conflict.relaxations),
+        )
+    return replace(outcome, adjusted=adjusted, conflict=conflict)
 
 
 def _same_cells(one: Table, other: Table) -> bool:

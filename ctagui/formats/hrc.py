@@ -1,5 +1,6 @@
 """Hierarchy files: one code a line, with one lead string before it for each level down."""
 
+from itertools import islice
 from pathlib import Path
 
 from ctagui.errors import InputError
@@ -9,17 +10,25 @@ from ctagui.table.dimension import TOTAL, Dimension
 
 
 def read_hrc(
-    path: Path, name: str, total: str = TOTAL, lead: str | None = None, encoding: str | None = None
+    path: Path,
+    name: str,
+    total: str = TOTAL,
+    lead: str | None = None,
+    encoding: str | None = None,
+    renamed: list[str] | None = None,
 ) -> Dimension:
     """The dimension that the file describes, with its codes trimmed.
 
     Args:
         total: The total's code, which the file may have as its first line but usually lacks.
         lead: The lead string; None to tell it from the file.
+        renamed: For microdata, which use no group's code. Two groups may then have one code: the
+            second gets a number, and a note is added to this list.
     """
     lines = read_text(path, encoding)[0].split("\n")
     lead = lead or _guess_lead([line for line in lines if line.strip()])
     parent_of: dict[str, str] = {}
+    groups: dict[str, int] = {}
     above, offset = [total], 0
     for number, line in enumerate(lines, start=1):
         if not tidy(line):
@@ -40,9 +49,16 @@ def read_hrc(
         if code in above[: depth + 1]:
             cause = f"'{code}' lies under itself, so the hierarchy runs in a circle"
             raise InputError(cause, path, number)
+        if code in parent_of and renamed is not None and code in groups:
+            following = next(filter(tidy, islice(lines, number, None)), "")
+            if _split(following, lead)[0] > _split(line, lead)[0]:
+                groups[code] += 1
+                first, code = code, f"{code} ({groups[code]})"
+                renamed.append(f"{path.name} has the group '{first}' twice; one is now '{code}'.")
         if code in parent_of:
             raise InputError(f"the code '{code}' occurs twice", path, number)
         parent_of[code] = above[depth]
+        groups.setdefault(above[depth], 1)
         above[depth + 1 :] = [code]
     if not parent_of:
         raise InputError("the file has no codes", path)

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from ctagui.errors import InputError
 
 NO_COLUMN = "none"
+FLAT, NO_TOTAL, INDENT, SUMS, PREFIX = _KEYWORDS = ("flat", "no-total", "indent", "sums", "prefix")
 LAYOUTS = ("long", "grid")
 _SPELLED_OUT = {
     "tab": "\t",
@@ -16,6 +18,11 @@ _SPELLED_OUT = {
     "space": " ",
     "point": ".",
 }
+
+
+def is_file(source: str) -> bool:
+    """Whether a --hierarchy names a file, rather than a way to find the hierarchy."""
+    return source.partition(":")[0].casefold() not in _KEYWORDS
 
 
 def _option(flag: str, metavar: str, help_line: str, default: Any = None) -> Any:
@@ -36,7 +43,7 @@ class ReadOptions:
         "--dims",
         "A,B",
         "the dimensions' columns; A/B/C is one hierarchy with a column per level, and "
-        "NAME=A/B/C names it. For a grid, names for its dimensions, rows first",
+        "NAME=A/B/C names it; A+L has labels in L. For a grid, names for its dimensions, rows first",
         (),
     )
     value: str | None = _option("--value", "V", "the column of values, or a grid's measure")
@@ -66,6 +73,7 @@ class ReadOptions:
         "--request", "R", "microdata's column of requests for protection: 1 or 2, else 0 or blank"
     )
     metadata: str | None = _option("--metadata", "FILE.rda", "tau-Argus metadata for the input")
+    apriori: str | None = _option("--apriori", "FILE.hst", "a tau-Argus a-priori file of marks")
     sheet: str | None = _option("--sheet", "NAME", "the worksheet to read")
     levels_sheet: str | None = _option(
         "--levels-sheet", "NAME", "a worksheet laid out like the grid, with protection levels"
@@ -99,6 +107,12 @@ class ReadOptions:
         ):
             if count is not None and count < 1:
                 raise InputError(f"{flag} must be 1 or more, not {count}")
+
+    @property
+    def files(self) -> list[Path]:
+        """The other files that these options name."""
+        named = (self.metadata, self.apriori, *filter(is_file, self.hierarchies.values()))
+        return [Path(name) for name in named if name]
 
     def to_json(self) -> dict[str, Any]:
         """The choices that were made, as JSON values, for `Job.reading`."""

@@ -1,0 +1,1 @@
+"""CSV files and workbooks: from a sheet of texts, by way of entries, to a table."""

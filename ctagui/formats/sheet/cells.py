@@ -1,0 +1,122 @@
+"""A sheet as it was saved: rows and columns of texts, before any of them has a meaning."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from openpyxl.utils import get_column_letter
+
+from ctagui.arrays import Flags, Floats, Ints
+from ctagui.errors import InputError
+from ctagui.formats.escaping import from_inert
+from ctagui.formats.numbers import is_number
+from ctagui.formats.text import tidy
+
+MAX_FIELDS = 100_000_000
+MAX_COLUMNS = 16_384
+DASHES = frozenset(("-", "--", "\u2013", "\u2014", "\u2212"))
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Each distinct text is held once, so that a million rows stay small.
+
+    Attributes:
+        cells: For each row and column, a position in `texts`. 0 is a blank.
+        typed: For each text, the number that a workbook holds there; else NaN.
+        lengths: How many fields each row has in the file.
+        lines: The line on which each row starts.
+        name: The worksheet's name, and "" for a text file.
+        names: Every worksheet of the workbook.
+        ends_abruptly: Whether the last line of a text file has no line end.
+    """
+
+    path: Path
+    texts: list[str]
+    cells: NDArray[np.int32]
+    typed: Floats
+    lengths: Ints
+    lines: Ints
+    name: str = ""
+    names: tuple[str, ...] = ()
+    separator: str = ""
+    ends_abruptly: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Sheet {self.cells.shape}>"
+
+    def text(self, row: int, column: int) -> str:
+        return as_label(self.texts[self.cells[row, column]])
+
+    def kinds(self, rows: Ints, columns: Ints) -> tuple[Flags, Flags]:
+        """Which of these cells hold numbers, and which hold words. Slow: give it a sample."""
+        block = self.cells[np.ix_(rows, columns)]
+        distinct, index = np.unique(block, return_inverse=True)
+        texts = [self.texts[position].strip() for position in distinct.tolist()]
+        numbers = np.array([is_number(text) for text in texts], dtype=bool)
+        blanks = np.array([not text or text in DASHES or is_formula(text) for text in texts], bool)
+        return numbers[index].reshape(block.shape), ~(numbers | blanks)[index].reshape(block.shape)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if self.name and column is not None:
+            return f"cell {get_column_letter(column + 1)}{row + 1}"
+        return f"{'row' if self.name else 'line'} {self.lines[row]}"
+
+    def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
+        if not self.name:
+            return InputError(cause, self.path, None if row is None else int(self.lines[row]))
+        place = "" if row is None else f", {self.place(row, column)}"
+        return InputError(f"sheet '{self.name}'{place}: {cause}", self.path)
+
+
+def as_label(text: str) -> str:
+    """A cell's text as a code or heading, without what only kept a spreadsheet from changing it."""
+    text = tidy(text)
+    if text.startswith(("=", "'")):
+        return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else from_inert(text)
+    return text
+
+
+def is_formula(text: str) -> bool:
+    return text.startswith("=") and not _KEPT_AS_TEXT.fullmatch(text)
+
+
+def gather(path: Path, batches: Iterable[Sequence[Sequence[str | float]]]) -> Sheet:
+    """A sheet from batches of rows, in which a float is a number that a workbook holds."""
+    pool: defaultdict[str | float, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+    blocks, rows, width = [], 0, 1
+    for batch in batches:
+        lengths = np.fromiter(map(len, batch), np.int64, len(batch))
+        rows, width = rows + len(batch), max(width, int(lengths.max()))
+        if width > MAX_COLUMNS or rows * width > MAX_FIELDS:
+            raise InputError(
+                f"the sheet has at least {rows:,} rows and {width:,} columns; the limits are "
+                f"{MAX_COLUMNS:,} columns and {MAX_FIELDS:,} fields",
+                path,
+            )
+        fields = map(pool.__getitem__, itertools.chain.from_iterable(batch))
+        blocks.append((lengths, np.fromiter(fields, np.int32, int(lengths.sum()))))
+    texts = [key if isinstance(key, str) else f"{key:.15g}" for key in pool]
+    typed = np.fromiter((np.nan if isinstance(key, str) else key for key in pool), float)
+    spaces = np.array([text.isspace() for text in texts])
+    cells, start = np.zeros((rows, width), dtype=np.int32), 0
+    for lengths, positions in blocks:
+        present = np.arange(width) < lengths[:, np.newaxis]
+        cells[start : start + len(lengths)][present] = np.where(spaces[positions], 0, positions)
+        start += len(lengths)
+    every_length = np.concatenate([np.zeros(0, np.int64), *(lengths for lengths, _ in blocks)])
+    return Sheet(path, texts, cells, typed, every_length, np.arange(1, rows + 1))
+
+
+def with_line_numbers(sheet: Sheet) -> Sheet:
+    """The sheet with its lines counted past the line breaks inside its fields."""
+    breaks = np.array([text.count("\n") for text in sheet.texts], dtype=np.int32)
+    extra = breaks[sheet.cells].sum(axis=1)
+    return replace(sheet, lines=sheet.lines + np.cumsum(extra) - extra)

@@ -1,0 +1,78 @@
+"""From entries that are respondents to a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ctagui.arrays import Flags, Ints
+from ctagui.errors import InputError
+from ctagui.formats.sheet.account import Account
+from ctagui.formats.sheet.entries import Axis, Entries, Field, read_axis
+from ctagui.formats.sheet.figures import UNCALCULATED, read_figures
+from ctagui.formats.sheet.hierarchy import MISSING, classify
+from ctagui.table import facts
+from ctagui.table.dimension import Dimension
+from ctagui.table.table import Table
+from ctagui.table.tabulation import Records, tabulate
+
+
+def tabulated(entries: Entries, account: Account, known: Sequence[Dimension]) -> Table:
+    options, fields = account.choices, entries.fields
+    figures = read_figures(entries, options)
+    values, weights, requests = map(figures.numbers.get, ("value", "sample_weight", "request"))
+    entries.origin.refuse(figures.formulas, UNCALCULATED)
+    kept = np.ones(len(entries.origin.rows), dtype=bool) if values is None else ~np.isnan(values)
+    if not kept.all():
+        account.doubt(
+            f"{np.count_nonzero(~kept):,} of the records have no {entries.value_name} and were "
+            f"left out; the first is at {fields['value'].place(int(kept.argmin()))}."
+        )
+    if weights is not None:
+        fields["sample_weight"].refuse(kept & ~(weights > 0), "the sampling weight is not above 0")
+    if requests is not None:
+        requests = np.nan_to_num(requests)
+        fields["request"].refuse(~np.isin(requests, (0, 1, 2)), "a request is 1 or 2, else 0")
+    entries = replace(entries, axes=[_with_missing(axis, account) for axis in entries.axes])
+    dimensions, categories = classify(entries, None, account, known)
+    for dimension, category in zip(dimensions, categories, strict=True):
+        if (above := ~dimension.is_leaf[category]).any():
+            code = dimension.codes[category[above.argmax()]]
+            cause = f"the record has '{code}' for {dimension.name}, a total of other codes"
+            entries.origin.refuse(above, cause)
+    if not kept.any():
+        raise InputError(f"no record has a {entries.value_name}")
+    records = Records(
+        categories=tuple(category[kept] for category in categories),
+        values=None if values is None else values[kept],
+        decimals=figures.decimals,
+        weights=None if weights is None else weights[kept],
+        holdings=_holdings(fields["holding"])[kept] if "holding" in fields else None,
+        requests=None if requests is None else requests[kept].astype(np.int64),
+    )
+    table = tabulate(dimensions, records, options.rules)
+    missing = _missing_cells(dimensions)
+    found = {facts.MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
+    return replace(table, value_name=entries.value_name, facts={**table.facts, **found})
+
+
+def _with_missing(axis: Axis, account: Account) -> Axis:
+    if "" not in axis.codes:
+        return axis
+    count = np.count_nonzero(axis.having([""]))
+    account.doubt(f"{count:,} of the records have no {axis.name} and count under '{MISSING}'.")
+    parent_of = axis.parent_of and {**axis.parent_of, MISSING: ""}
+    return replace(axis.recoded([code or MISSING for code in axis.codes]), parent_of=parent_of)
+
+
+def _missing_cells(dimensions: Sequence[Dimension]) -> Flags:
+    missing = np.zeros(1, dtype=bool)
+    for dimension in dimensions:
+        missing = np.logical_or.outer(missing, [c == MISSING for c in dimension.codes]).ravel()
+    return missing
+
+
+def _holdings(field: Field) -> Ints:
+    """A number for each holding. A record that names none stands alone."""
+    axis = read_axis("", field)
+    return np.where(axis.having([""]), len(axis.codes) + np.arange(len(axis.which)), axis.which)

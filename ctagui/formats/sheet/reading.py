@@ -1,0 +1,122 @@
+"""From a sheet to a job."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ctagui.errors import InputError
+from ctagui.formats.options import ReadOptions, is_file
+from ctagui.formats.sheet.account import Account
+from ctagui.formats.sheet.assembly import assemble, with_rounding_absorbed
+from ctagui.formats.sheet.cells import Sheet
+from ctagui.formats.sheet.entries import Entries, Field, read_axis, tell_apart
+from ctagui.formats.sheet.grid import label_columns, read_grid
+from ctagui.formats.sheet.levels import filled_down
+from ctagui.formats.sheet.loading import load_sheet
+from ctagui.formats.sheet.long import headings_of, read_long, split_dimension
+from ctagui.formats.sheet.microdata import tabulated
+from ctagui.formats.sheet.region import Region, find_region
+from ctagui.formats.sheet.words import is_like_a_total, is_period, role_of, squeezed
+from ctagui.project import Job
+from ctagui.table.dimension import Dimension
+from ctagui.table.rules import judge
+
+
+def read_sheet(sheet: Sheet, account: Account, known: Sequence[Dimension] = ()) -> Job:
+    """The table on the sheet, read with `account.choices` and marked by their rules.
+
+    Args:
+        known: Last period's dimensions, whose hierarchies are kept.
+    """
+    try:
+        entries, region = _entries(sheet, account)
+        if account.choices.microdata:
+            table = tabulated(entries, account, known)
+        else:
+            titles = " ".join(sheet.text(row, region.columns[0]) for row in region.titles[:20])
+            table = assemble(entries, account, known)
+            table = with_rounding_absorbed(table, "rounded" in titles.casefold(), account)
+        ruling = judge(table, account.choices.rules)
+    except InputError as error:
+        raise (error if error.path else sheet.error(error.cause)) from None
+    return Job(
+        ruling.table,
+        name=sheet.name if len(sheet.names) > 1 else sheet.path.stem,
+        rules=account.choices.rules,
+        reading=_remembered(sheet, region, account.choices).to_json(),
+        notes=(*account.notes, *ruling.notes),
+        sources=tuple(file.absolute() for file in (sheet.path, *account.choices.files)),
+    )
+
+
+def _entries(sheet: Sheet, account: Account) -> tuple[Entries, Region]:
+    options = account.choices
+    account.region = region = find_region(sheet, options)
+    for note in sheet.notes:
+        account.doubt(note)
+    account.notes += region.notes
+    layout = options.layout or _guess_layout(sheet, region, account)
+    account.choices = replace(options, layout=layout)
+    if layout == "long":
+        if options.levels_sheet:
+            raise InputError("--levels-sheet goes with a grid, and this table is long")
+        return read_long(sheet, region, account), region
+    if options.microdata:
+        raise InputError("microdata have a row for each record, so they cannot be a grid")
+    levels = None
+    if options.levels_sheet:
+        if not sheet.name:
+            raise InputError("--levels-sheet goes with a workbook")
+        levels = load_sheet(sheet.path, ReadOptions(sheet=options.levels_sheet))
+    return read_grid(sheet, region, account, levels), region
+
+
+def _guess_layout(sheet: Sheet, region: Region, account: Account) -> str:
+    options, headings = account.choices, headings_of(sheet, region)
+    words = set(map(squeezed, headings))
+    if options.label_columns or options.levels_sheet:
+        return "grid"
+    if options.microdata or squeezed(options.value or "?") in words or options.status:
+        return "long" if options.microdata or len(region.header) == 1 else "grid"
+    if len(region.header) > 1:
+        return "grid"
+    left, roles = label_columns(sheet, region), set(map(role_of, headings))
+    figures = headings[left:]
+    has_total = any(map(is_like_a_total, figures)) and not roles & {"frequency", "top", "status"}
+    if "value" in roles or len(figures) < 2 or region.wordy[left:].any():
+        return "long"
+    if all(map(is_period, figures)) or (has_total and len(figures) > 2):
+        return "grid"
+    if sum(role_of(heading) is not None for heading in figures) * 3 >= len(figures):
+        return "long"
+    if options.dims:
+        named = [level[0] for spec in options.dims for level in split_dimension(spec, headings)[1]]
+        return "long" if words >= set(map(squeezed, named)) else "grid"
+    rows = region.body[(sheet.cells[:, region.columns[left:]] != 0).any(axis=1)[region.body]]
+    labels = [Field(sheet, rows, np.full(len(rows), at)) for at in region.columns[:left]]
+    if len(rows) == len(region.body) and not tell_apart(
+        filled_down([read_axis("", label) for label in labels]), len(rows)
+    ):
+        return "long"
+    account.doubt(
+        "The columns of numbers were taken for the categories of one dimension. "
+        "If they are different quantities, choose one with --value."
+    )
+    return "grid"
+
+
+def _remembered(sheet: Sheet, region: Region, choices: ReadOptions) -> ReadOptions:
+    """The choices as they hold for another file, read from another folder."""
+    hierarchies = {
+        name: str(Path(source).absolute()) if is_file(source) else source
+        for name, source in choices.hierarchies.items()
+    }
+    address = choices.cell_range
+    if address:
+        # A range that reaches the end of the table is to do so when the table has grown.
+        open_ended = region.address.rstrip("0123456789")
+        whole = find_region(sheet, replace(choices, cell_range=open_ended))
+        address = open_ended if whole.body[-1] == region.body[-1] else address
+    return replace(choices, hierarchies=hierarchies, cell_range=address)

@@ -1,0 +1,126 @@
+"""What headings and codes usually mean."""
+
+import re
+from collections.abc import Iterable
+
+# Keyed by the field of ReadOptions that names such a column, with the surest heading first.
+_HEADINGS = {
+    "value": "value values obsvalue val valeur wert waarde valor valore amount response turnover",
+    "status": "status state sensitive issensitive unsafe primary issecretprim confidential "
+    "confstatus secret statut",
+    "lpl": "lpl lowerpl lowerlevel lowerprotection lowerprotectionlevel protectionlevel pl",
+    "upl": "upl upperpl upperlevel upperprotection upperprotectionlevel",
+    "lower": "lower lb lowerbound",
+    "upper": "upper ub upperbound",
+    "cost": "weight cost weights",
+    "frequency": "frequency freq nobs nbobs contributors ncontributors respondents n count",
+    "top": "top1 max1 x1 max largest top top2 max2 x2 second secondlargest top3 max3 x3",
+}
+HEADINGS = {role: words.split() for role, words in _HEADINGS.items()}
+_TOTALS = frozenset(
+    [
+        "total",
+        "grand total",
+        "totals",
+        "totaal",
+        "totale",
+        "totalt",
+        "gesamt",
+        "insgesamt",
+        "zusammen",
+        "summe",
+        "ensemble",
+        "i alt",
+        "yhteensä",
+        "ogółem",
+        "razem",
+        "celkem",
+        "összesen",
+        "итого",
+        "всего",
+        "合計",
+        "_t",
+        "all",
+        "subtotal",
+        "sub-total",
+        "sum",
+    ]
+)
+_LIKE_A_TOTAL = re.compile(r"(?i)(sub-?)?total[\W_]|all (?!other)|.*[\W_]total\)?$")
+_PERIOD = re.compile(r"(?i)(Q[1-4] ?)?(19|20)\d\d([-/\u2013 ]?[QMH]?\d{1,2}){0,2}")
+_UNIT = re.compile(
+    r"(?i)\(?([$€£] ?(m|bn?|k|'?000)?|'000s?|%|no\.|number|count|per ?cent(age)?|share)\)?"
+)
+_SCALES = (
+    "micro small medium large",
+    "xs s m l xl",
+    "low medium high",
+    "january february march april may june july august september october november december",
+    "jan feb mar apr may jun jul aug sep oct nov dec",
+    "monday tuesday wednesday thursday friday saturday sunday",
+)
+
+
+def squeezed(heading: str) -> str:
+    """A heading without case, spaces or punctuation, for comparing."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def role_of(heading: str) -> str | None:
+    word = squeezed(heading)
+    return next((role for role, words in HEADINGS.items() if word in words), None)
+
+
+def is_total_word(code: str) -> bool:
+    return code.casefold() in _TOTALS
+
+
+def total_among(codes: Iterable[str], named: str | None) -> str | None:
+    return next(filter(is_total_word, codes), None)
+
+
+def without_total_word(code: str) -> str:
+    return re.sub(r"(?i)^(sub-?)?total\W+|\W+(sub-?)?total$", "", code)
+
+
+def is_label_heading(heading: str) -> bool:
+    return bool(re.search(r"(?i)name|label|descr|title|text|libell|naam|bezeichnung", heading))
+
+
+def is_share(heading: str) -> bool:
+    return bool(re.search(r"(?i)%|per ?cent|share", heading))
+
+
+def is_like_a_total(code: str) -> bool:
+    """True for "Total", "All fields" and "North total"."""
+    return is_total_word(code) or bool(_LIKE_A_TOTAL.match(code))
+
+
+def is_period(code: str) -> bool:
+    return bool(_PERIOD.fullmatch(code))
+
+
+def is_unit(heading: str) -> bool:
+    return bool(_UNIT.fullmatch(heading))
+
+
+def in_natural_order(codes: Iterable[str]) -> list[str]:
+    """Sorted as a person would: 2 before 10, and Small before Large."""
+    codes = sorted(codes, key=lambda code: (_digits_aligned(code), code))
+    words = {code.casefold() for code in codes if code and not is_like_a_total(code)}
+    for scale in map(str.split, _SCALES):
+        if words <= set(scale):
+            rank = {word: position for position, word in enumerate(scale)}
+            return sorted(codes, key=lambda code: rank.get(code.casefold(), -1))
+    return codes
+
+
+def listed(words: Iterable[str], most: int = 8) -> str:
+    """A list for a message, cut short if it is long."""
+    words = list(words)
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(f"'{word}'" for word in words[:most]) + more
+
+
+def _digits_aligned(code: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), code.casefold())

@@ -1,0 +1,163 @@
+"""A worksheet of an .xlsx workbook as a sheet."""
+
+import contextlib
+import datetime
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from ctagui.errors import InputError
+from ctagui.formats.numbers import without_noise
+from ctagui.formats.sheet.cells import Sheet, gather
+from ctagui.formats.text import read_bytes, tidy
+from ctagui.limits import MAX_UNPACKED_BYTES
+
+MAX_PACKING = 200
+_MAX_ROWS = 1_048_576
+_BATCH_ROWS = 200
+_UNCALCULATED = re.compile(rb"</(?:\w+:)?f>(?:<(?:\w+:)?v ?/>|<v></v>|</(?:\w+:)?c>)")
+
+
+def read_worksheet(path: Path, name: str | None) -> Sheet:
+    """The named worksheet, or the first that has a table. Indentation becomes leading spaces."""
+    with _books(path) as (book, formulas):
+        names = tuple(sheet.title for sheet in book.worksheets)
+        chosen = _find(name, names, path) if name else _first_with_table(book)
+        sheet = _sheet(path, book, formulas, chosen)
+    notes = []
+    if not name and len(names) > 1:
+        notes.append(f"Sheet '{chosen}' was read, of {len(names)}. --sheet chooses another.")
+    return replace(sheet, names=names, notes=tuple(notes))
+
+
+def read_worksheets(path: Path) -> Iterator[Sheet]:
+    """Every worksheet, hidden ones too."""
+    with _books(path) as (book, formulas):
+        for worksheet in book.worksheets:
+            yield _sheet(path, book, formulas, worksheet.title)
+
+
+@contextlib.contextmanager
+def _books(path: Path) -> Iterator[tuple[Any, Any]]:
+    """The workbook's values, and its formulas if some of them have no stored result."""
+    data = read_bytes(path)
+    with _damage_reported(path, data), contextlib.ExitStack() as books:
+        uncalculated = _inspect(data, path)
+        book = books.enter_context(_opened(data, values=True))
+        yield book, books.enter_context(_opened(data, values=False)) if uncalculated else None
+
+
+def _sheet(path: Path, book: Any, formulas: Any, name: str) -> Sheet:
+    rows = _rows(book[name], formulas and formulas[name], path)
+    batches = iter(lambda: list(itertools.islice(rows, _BATCH_ROWS)), [])
+    return replace(gather(path, batches), name=name)
+
+
+@contextlib.contextmanager
+def _damage_reported(path: Path, data: bytes) -> Iterator[None]:
+    if not data:
+        raise InputError("the file is empty", path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "the workbook has a password or is in the old .xls format; save it as plain .xlsx"
+        raise InputError(cause, path)
+    try:
+        with warnings.catch_warnings():
+            # openpyxl warns of the styles and extensions that it would lose on saving.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:
+        # Damage surfaces as whatever error zipfile, the XML parser or openpyxl runs into.
+        raise InputError("this is not an .xlsx workbook, or it is damaged", path) from None
+
+
+def _opened(data: bytes, values: bool) -> contextlib.closing[openpyxl.Workbook]:
+    return contextlib.closing(
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    )
+
+
+def _inspect(data: bytes, path: Path) -> bool:
+    """Refuse a workbook that unpacks past the limits; say whether it has uncalculated formulas."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(part.file_size for part in archive.infolist())
+        limit = min(MAX_UNPACKED_BYTES, max(MAX_PACKING * len(data), 20_000_000))
+        if unpacked > limit:
+            cause = f"it unpacks to {unpacked:,} bytes; the limit for a file its size is {limit:,}"
+            raise InputError(cause, path)
+        for name in archive.namelist():
+            if "worksheets/" in name and name.endswith(".xml"):
+                with archive.open(name) as part:
+                    piece = b""
+                    while more := part.read(1 << 20):
+                        if _UNCALCULATED.search(piece := piece[-40:] + more):
+                            return True
+    return False
+
+
+def _find(wanted: str, names: tuple[str, ...], path: Path) -> str:
+    alike = [name for name in names if _plain(name) == _plain(wanted)]
+    if wanted in names or alike:
+        return wanted if wanted in names else alike[0]
+    raise InputError(f"there is no sheet '{wanted}' (--sheet), only {', '.join(names)}", path)
+
+
+def _plain(name: str) -> str:
+    return tidy(name.replace("_", " ")).casefold()
+
+
+def _first_with_table(book: Any) -> str:
+    """Passes over cover pages, contents and notes, which have few rows with a label and a number."""
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in visible if len(visible) > 1 else ():
+        if re.match(r"(?i)\s*(contents|cover|index|notes|read ?me|about)", sheet.title):
+            continue
+        sheet.reset_dimensions()
+        rows = itertools.islice(sheet.iter_rows(values_only=True), 50)
+        if sum(any(isinstance(value, int | float) for value in row[1:]) for row in rows) > 1:
+            return str(sheet.title)
+    return str((visible or book.worksheets)[0].title)
+
+
+def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[list[str | float]]:
+    # The size that a worksheet declares is often wrong.
+    sheet.reset_dimensions()
+    written = itertools.repeat(())
+    if formulas is not None:
+        formulas.reset_dimensions()
+        written = formulas.iter_rows()
+    for number, (row, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False)):
+        if number >= _MAX_ROWS:
+            raise InputError(f"a worksheet has at most {_MAX_ROWS:,} rows", path)
+        contents = ["" if cell.value is None else _content(cell) for cell in row]
+        for column, source in enumerate(sources):
+            # A formula whose result is an empty text has been calculated, and has the type "str".
+            if source.data_type == "f" and row[column].data_type == "n" and contents[column] == "":
+                contents[column] = source.value if isinstance(source.value, str) else "="
+        while contents and contents[-1] == "":
+            contents.pop()
+        yield contents
+
+
+def _content(cell: Any) -> str | float:
+    value = cell.value
+    if isinstance(value, str):
+        return "  " * int(cell.alignment.indent) + value
+    if isinstance(value, bool):
+        return str(value)
+    if isinstance(value, int | float):
+        if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
+            return str(value).zfill(len(cell.number_format))
+        return without_noise(value)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date().isoformat()
+    return str(value)
