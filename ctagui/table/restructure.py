@@ -88,6 +88,17 @@ def move_category(
     return _following(moved, axis, _lineage(old, left) ^ _lineage(old, above))
 
 
+def move_categories(
+    table: Table, axis: int, codes: Sequence[str], parent: str, before: str | None = None
+) -> Table:
+    """Move several in turn. One that lies beneath another of them stays there."""
+    old = _editable(table, axis)
+    for code in codes:
+        if _lineage(old, old.parents[old.positions[code]]).isdisjoint(codes):
+            table = move_category(table, axis, code, parent, before)
+    return table
+
+
 def remove_categories(table: Table, axis: int, codes: Sequence[str]) -> Table:
     """Remove categories with all beneath them. Their values leave the totals."""
     old = _editable(table, axis)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -54,12 +54,11 @@ class HierarchyDialog(QDialog):
         self.name.editingFinished.connect(self._rename_dimension)
         self.new_code.returnPressed.connect(self.buttons["Add"].click)
         self.new_code.textChanged.connect(self._enable)
-        self.tree.itemSelectionChanged.connect(self._enable)
+        self.tree.selectionModel().selectionChanged.connect(self._enable)
         # The tree is refilled only once it has finished with the item or the drop.
-        self.tree.renamed.connect(self._rename, Qt.ConnectionType.QueuedConnection)
-        self.tree.dropped.connect(self._move, Qt.ConnectionType.QueuedConnection)
+        self.tree.categories.renamed.connect(self._rename, Qt.ConnectionType.QueuedConnection)
+        self.tree.categories.dropped.connect(self._move, Qt.ConnectionType.QueuedConnection)
         session.job_replaced.connect(self._refresh)
-        session.undo_stack.indexChanged.connect(self._enable)
         self._first_step = session.undo_stack.index()
         self._refresh()
         self.tree.setFocus()
@@ -74,7 +73,7 @@ class HierarchyDialog(QDialog):
         return self._session.table.dimensions[self._axis]
 
     def _arrange(self) -> None:
-        button, stack = self._button, self._session.undo_stack
+        button = self._button
         top, middle, side, bottom = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
         for words, field in (("Dimension", self.dimensions), ("Name", self.name)):
             top.addWidget(plain_label(words))
@@ -108,8 +107,8 @@ class HierarchyDialog(QDialog):
         middle.addWidget(self.tree, 1)
         middle.addLayout(side)
         keys = QKeySequence.StandardKey
-        for text, slot, key in (("Undo", stack.undo, keys.Undo), ("Redo", stack.redo, keys.Redo)):
-            bottom.addWidget(each := button(text, slot, "", key))
+        for text, step, key in (("Undo", -1, keys.Undo), ("Redo", 1, keys.Redo)):
+            bottom.addWidget(each := button(text, partial(self._step, step), "", key))
             each.setIcon(icon(text.lower()))
         bottom.addStretch()
         bottom.addWidget(button("Close", self.accept, ""))
@@ -128,7 +127,8 @@ class HierarchyDialog(QDialog):
     ) -> QPushButton:
         self.buttons[text] = button = QPushButton(text, autoDefault=False)
         button.setToolTip(tip)
-        button.setShortcut(QKeySequence(keys))
+        if keys:
+            QShortcut(QKeySequence(keys), button).activated.connect(button.click)
         if slot is not None:
             button.clicked.connect(lambda: slot())
         return button
@@ -186,11 +186,17 @@ class HierarchyDialog(QDialog):
         else:
             self._session.edit(text, after)
         self.tree.choose(then)
+        self._enable()
         if restructure.moves_sensitive_values(before, after, self._axis):
             self._say(
                 "Sensitive cells have new values under their old levels. Check them.", "warning"
             )
         return True
+
+    def _step(self, step: int) -> None:
+        stack = self._session.undo_stack
+        stack.setIndex(stack.index() + step)
+        self._enable()
 
     def _add(self, under: bool) -> None:
         dimension, code = self._dimension, self.new_code.text().strip()
@@ -228,16 +234,12 @@ class HierarchyDialog(QDialog):
 
     def _move(self, parent: str, before: str | None = None) -> None:
         codes = self.tree.chosen()
-
-        def move(table: Table, axis: int) -> Table:
-            for code in codes:
-                table = restructure.move_category(table, axis, code, parent, before)
-            return table
-
+        move = partial(restructure.move_categories, codes=codes, parent=parent, before=before)
         self._apply("Move categories", move, codes)
 
     def _start_renaming(self) -> None:
-        self.tree.editItem(self.tree.selectedItems()[0], max(0, self.tree.currentColumn()))
+        column = max(0, self.tree.currentIndex().column())
+        self.tree.edit(self.tree.selectedIndexes()[0].siblingAtColumn(column))
 
     def _rename(self, code: str, new_code: str, label: str) -> None:
         if code in self._dimension.positions:

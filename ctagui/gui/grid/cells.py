@@ -147,15 +147,15 @@ class CellPainter:
         for rect in self._rects(figures.stale[cells]):
             marks.draw_corner(painter, rect, theme.warning)
         for rect in self._rects(
-            state.highlighted[cells] | state.folds_hiding("highlighted")[cells]
+            state.highlighted[cells] | state.folds_hiding("highlighted").cells[cells]
         ):
             marks.draw_outline(painter, rect, theme.highlight, dashed=True)
-        for rect in self._rects(state.folds_hiding("sensitive")[cells]):
+        for rect in self._rects(state.folds_hiding("sensitive").cells[cells]):
             marks.draw_hidden_sensitive(
                 painter, rect.x() + MARK + 5, rect.y() + middle - 4.5, theme.sensitive
             )
         if state.shows_result:
-            for rect in self._rects(state.folds_hiding("changed")[cells]):
+            for rect in self._rects(state.folds_hiding("changed").cells[cells]):
                 marks.draw_diamond(painter, rect.x() + MARK + 5, rect.y() + middle + 4, theme.muted)
 
 

@@ -3,14 +3,16 @@
 import csv
 import io
 import math
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ctagui.arrays import Floats, Ints
 from ctagui.errors import InputError
-from ctagui.formats.escaping import inert
-from ctagui.gui.grid.layout import Axis
+from ctagui.formats.escaping import from_inert, inert
+from ctagui.gui.grid.layout import Axis, Layout
 from ctagui.gui.grid.state import GridState
 from ctagui.gui.numbers import counted, parse_number
 from ctagui.table import edits
@@ -47,21 +49,26 @@ def copied_text(state: GridState, with_headings: bool) -> str:
 
 
 def pasted(state: GridState, text: str) -> Pasted:
-    """Paste at the selection's first cell. One value fills the whole selection.
+    """Paste where the block's headings say, or else at the selection. One value fills that.
 
     Raises:
         InputError: The block does not fit or holds something other than numbers.
     """
     table, layout, fields = state.session.table, state.layout, _fields(text)
-    height, width = len(fields), max(map(len, fields))
+    height, width = len(fields), len(fields[0])
     if height == width == 1:
         cells = state.session.selection
-        values = np.full(len(cells), _numbers(fields, 1)[0, 0])
+        values = np.full(len(cells), _numbers(fields)[0, 0])
+    elif _has_headings(layout, fields):
+        rows = _named(layout.rows, [line[0] for line in fields[1:]])
+        columns = _named(layout.columns, fields[0][1:])
+        cells = np.add.outer(layout.origin + rows, columns).ravel()
+        values = _numbers(fields, skip=1).ravel()
     else:
         rows, columns = _selected_lines(state)
         rows = _target(layout.rows, int(rows[0]), height, "row")
         columns = _target(layout.columns, int(columns[0]), width, "column")
-        cells, values = layout.cells(rows, columns).ravel(), _numbers(fields, width).ravel()
+        cells, values = layout.cells(rows, columns).ravel(), _numbers(fields).ravel()
     inner = ~table.is_total[cells]
     if not inner.any():
         raise InputError("totals follow the cells beneath them, so nothing can be pasted there")
@@ -88,14 +95,18 @@ def _selected_lines(state: GridState) -> tuple[Ints, Ints]:
 
 
 def _captions(axis: Axis, positions: Ints) -> list[list[str]]:
-    """Tabs, line ends and quotes would let a label break out of its cell and become a formula."""
     return [
         [
-            inert(" ".join(outline.dimension.caption(category).replace('"', "'").split()))
+            inert(_heading(outline.dimension.caption(category)))
             for category in axis.categories(tier, positions).tolist()
         ]
         for tier, outline in enumerate(axis.outlines)
     ]
+
+
+def _heading(label: str) -> str:
+    """Tabs, line ends and quotes would let a label break out of its cell and become a formula."""
+    return " ".join(label.replace('"', "'").split())
 
 
 def _fields(text: str) -> list[list[str]]:
@@ -107,7 +118,47 @@ def _fields(text: str) -> list[list[str]]:
         fields = []
     if not fields:
         raise InputError("the clipboard holds no cells")
-    return fields
+    width = max(map(len, fields))
+    return [line + [""] * (width - len(line)) for line in fields]
+
+
+def _has_headings(layout: Layout, fields: list[list[str]]) -> bool:
+    """Codes may be numbers, so a block that could be all values is taken as values."""
+    simple = len(layout.row_dimensions) == len(layout.column_dimensions) == 1
+    above, beside = fields[0][1:], [line[0] for line in fields[1:]]
+    if not (simple and above and beside) or _is_value(fields[0][0].strip() or "corner"):
+        return False
+    return all(map(str.strip, above + beside)) and not all(map(_is_value, fields[0] + beside))
+
+
+def _is_value(field: str) -> bool:
+    try:
+        _value(field)
+    except InputError:
+        return False
+    return True
+
+
+def _named(axis: Axis, headings: list[str]) -> Ints:
+    """What the category that each heading names, by code or label, adds to a cell's number."""
+    dimension = axis.outlines[0].dimension
+    found: dict[int, None] = {}
+    known = defaultdict(set)
+    for names in (dimension.codes, dimension.labels):
+        for category, name in enumerate(names):
+            known[_heading(name).casefold()].add(category)
+    for heading in headings:
+        name = from_inert(" ".join(heading.split()))
+        matches = known[_heading(name).casefold()]
+        if len(matches) != 1:
+            amount = "more than one" if matches else "no"
+            raise InputError(
+                f"nothing was pasted: {dimension.name} has {amount} category '{name[:60]}'"
+            )
+        if (category := min(matches)) in found:
+            raise InputError(f"nothing was pasted: the clipboard has '{name[:60]}' twice")
+        found[category] = None
+    return np.array([category * axis.strides[0] for category in found], dtype=np.int64)
 
 
 def _target(axis: Axis, first: int, count: int, noun: str) -> Ints:
@@ -123,16 +174,17 @@ def _target(axis: Axis, first: int, count: int, noun: str) -> Ints:
     return np.arange(first, first + count)
 
 
-def _numbers(fields: list[list[str]], width: int) -> Floats:
-    numbers = np.full((len(fields), width), math.nan)
-    for row, line in enumerate(fields):
-        for column, field in enumerate(line):
-            if field.strip():
-                try:
-                    numbers[row, column] = parse_number(field[:200])
-                except InputError as error:
-                    raise InputError(
-                        f"nothing was pasted: in row {row + 1}, column {column + 1} "
-                        f"of the clipboard, {error}"
-                    ) from None
-    return numbers
+def _numbers(fields: list[list[str]], skip: int = 0) -> Floats:
+    """The values, after `skip` rows and columns of headings."""
+    numbers = np.empty((len(fields), len(fields[0])))
+    for row, column in product(range(skip, len(fields)), range(skip, len(fields[0]))):
+        try:
+            numbers[row, column] = _value(fields[row][column])
+        except InputError as error:
+            place = f"row {row + 1}, column {column + 1} of the clipboard"
+            raise InputError(f"nothing was pasted: in {place}, {error}") from None
+    return numbers[skip:, skip:]
+
+
+def _value(field: str) -> float:
+    return parse_number(field[:200]) if field.strip() else math.nan

@@ -129,6 +129,7 @@ class Commands(QObject):
 
     def _paste(self) -> None:
         result = pasted(self._state, QGuiApplication.clipboard().text())
+        self._session.go_to(int(result.cells[0]))
         self._session.select(result.cells, int(result.cells[0]))
         self._state.edit_values("Paste", result.table, *result.remarks)
 

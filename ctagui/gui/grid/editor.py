@@ -8,6 +8,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ctagui.errors import InputError
+from ctagui.gui.grid.keys import is_command
 from ctagui.gui.grid.state import GridState
 from ctagui.gui.numbers import format_number, parse_number
 from ctagui.gui.theme import colours
@@ -99,12 +100,8 @@ class ValueEditor(QLineEdit):
         if event.type() == QEvent.Type.KeyPress and self._take_key(event):
             return True
         handled = super().event(event)
-        if event.type() == QEvent.Type.ShortcutOverride and not event.isAccepted():
-            # A command such as Save is about to run, and must see the value that was typed.
-            is_function_key = Qt.Key.Key_F3 <= event.key() <= Qt.Key.Key_F12
-            with_control = event.modifiers() == Qt.KeyboardModifier.ControlModifier
-            if is_function_key or (with_control and event.key() <= Qt.Key.Key_Z):
-                event.setAccepted(not self.commit())
+        if is_command(event):
+            event.setAccepted(not self.commit())
         return handled
 
     def focusOutEvent(self, event: QFocusEvent) -> None:

@@ -115,6 +115,6 @@ def tip_at(state: GridState, heading: Heading | None, position: tuple[int, int] 
         )
         lines.append(f"True {true}, adjusted {adjusted} ({percent})")
     kinds = ("sensitive", "changed") if state.shows_result else ("sensitive",)
-    if hidden := [kind for kind in kinds if state.folds_hiding(kind)[cell]]:
+    if hidden := [kind for kind in kinds if state.folds_hiding(kind).cells[cell]]:
         lines.append(f"There are {' and '.join(hidden)} cells folded inside")
     return "\n".join(lines)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-import numpy as np
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
@@ -149,7 +148,7 @@ def paint_headings(
         if is_parent:
             folded, middle = bool(outline.folded[heading.category]), heading.chevron.center()
             marks.draw_chevron(painter, middle.x() + 1.5, middle.y() + 0.5, folded, theme.muted)
-            if folded and heading.is_row:
+            if folded:
                 area.setRight(_paint_hidden(painter, state, heading, area))
         elif not heading.is_row:
             area.setLeft(heading.caption.left() + PADDING)
@@ -173,17 +172,20 @@ def _runs_on(heading: Heading) -> bool:
 
 
 def _paint_hidden(painter: QPainter, state: GridState, heading: Heading, area: QRect) -> int:
-    """Signal what a folded row holds in any column; return where its caption must end."""
-    layout, x, y = state.layout, area.right(), area.center().y() + 0.5
-    rows = np.arange(heading.positions.start, heading.positions.stop)
-    cells = layout.cells(rows, np.arange(len(layout.columns)))
-    if state.shows_result and state.folds_hiding("changed")[cells].any():
-        marks.draw_diamond(painter, x - 2, y, colours().muted)
-        x -= 10
-    if state.folds_hiding("sensitive")[cells].any():
-        marks.draw_hidden_sensitive(painter, x - 2, y, colours().sensitive)
-        x -= 10
-    return x
+    """Signal what a folded row or column holds anywhere; return where its caption must end."""
+    x, y = area.right() + 2, area.center().y() + 0.5
+    own = slice(heading.positions.start, heading.positions.stop)
+
+    def holds(kind: str) -> bool:
+        folds = state.folds_hiding(kind)
+        return bool((folds.rows if heading.is_row else folds.columns)[own].any())
+
+    signs = [(marks.draw_hidden_sensitive, colours().sensitive)] if holds("sensitive") else []
+    if state.shows_result and holds("changed"):
+        signs.append((marks.draw_diamond, colours().muted))
+    for index, (draw, colour) in enumerate(signs):
+        draw(painter, x, y + 9 * (index - (len(signs) - 1) / 2), colour)
+    return area.right() - 6 * bool(signs)
 
 
 def _fitted(text: str, metrics: QFontMetrics, area: QRect) -> str:

@@ -1,7 +1,7 @@
 """Moving about the grid with the keyboard, as in a spreadsheet."""
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 
 from ctagui.gui.grid.state import GridState
@@ -55,6 +55,18 @@ def navigate(state: GridState, event: QKeyEvent, page: tuple[int, int]) -> bool:
         return False
     state.move_to(row, column, extend=shift)
     return True
+
+
+def is_command(event: QEvent) -> bool:
+    """Whether a text box has passed up keys such as Save's, which must see what was typed."""
+    if event.type() != QEvent.Type.ShortcutOverride or event.isAccepted():
+        return False
+    assert isinstance(event, QKeyEvent)
+    held = event.modifiers() & (_Modifier.ControlModifier | _Modifier.AltModifier)
+    is_character = event.key() <= _Key.Key_Z or event.key() == _Key.Key_Return
+    return _Key.Key_F3 <= event.key() <= _Key.Key_F12 or (
+        held == _Modifier.ControlModifier and is_character
+    )
 
 
 def step_to_next_entry(state: GridState, down: int, right: int) -> None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -120,6 +121,14 @@ class Axis:
         )
 
 
+class Folds(NamedTuple):
+    """A flag for each cell of the table, and for each row and column on show."""
+
+    cells: Flags
+    rows: Flags
+    columns: Flags
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """A two-dimensional slice of a table. `layer` counts for dimensions on neither axis."""
@@ -211,17 +220,23 @@ class Layout:
                 shown &= visible[cells // self._stride(number) % len(visible)]
         return shown
 
-    def folds_hiding(self, flags: Flags) -> Flags:
-        """For each cell of the table, whether it is a fold with a flagged cell hidden inside."""
+    def folds_hiding(self, flags: Flags) -> Folds:
+        """Which of the cells, rows and columns on show have a flagged cell hidden inside."""
         folds = np.zeros(len(flags), dtype=bool)
-        if any(outline.folded.any() for outline in self.rows.outlines + self.columns.outlines):
+        in_rows, in_columns = (
+            np.zeros(len(axis), dtype=bool) for axis in (self.rows, self.columns)
+        )
+        if self.has_folds:
             cells = np.flatnonzero(flags)
             cells = cells[self.in_layer(cells) & ~self.shows(cells)]
-            rows, columns = (
-                axis.offsets(axis.positions(cells)) for axis in (self.rows, self.columns)
-            )
-            folds[self.origin + rows + columns] = True
-        return folds
+            rows, columns = self.rows.positions(cells), self.columns.positions(cells)
+            in_rows[rows] = in_columns[columns] = True
+            folds[self.origin + self.rows.offsets(rows) + self.columns.offsets(columns)] = True
+        return Folds(folds, in_rows, in_columns)
+
+    @cached_property
+    def has_folds(self) -> bool:
+        return any(outline.folded.any() for outline in self.rows.outlines + self.columns.outlines)
 
     def place(self, dimension: int) -> Place:
         if dimension in self.row_dimensions:

@@ -48,7 +48,7 @@ class Legend(QWidget):
             )
         if state.shown.stale.any():
             entries["Not checked by the rules"] = _draw_stale
-        if any(o.folded.any() for o in state.layout.rows.outlines + state.layout.columns.outlines):
+        if state.layout.has_folds:
             entries["Sensitive inside"] = lambda p, r: marks.draw_hidden_sensitive(
                 p, r.right() - 4, r.center().y() + 1, theme.sensitive
             )

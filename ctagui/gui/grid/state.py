@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ctagui.arrays import Flags, Ints
 from ctagui.gui.grid.figures import Figures, Show, figures_of, flagged
-from ctagui.gui.grid.layout import Layout
+from ctagui.gui.grid.layout import Folds, Layout
 from ctagui.gui.session import Session
 from ctagui.problem.problem import Status
 from ctagui.table import edits
@@ -33,20 +33,20 @@ class GridState(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session = session
-        self.layout = _first_layout(session.table)
+        self.layout = Layout.default(session.table.dimensions)
         self.figures = Figures(session.table, None)
         self.show = Show.ORIGINAL
         # The moving corner of the range being selected, and what was selected before that range.
         self._corner: tuple[int, int] | None = None
         self._earlier = _NO_CELLS
-        self._folds: dict[str, tuple[Layout, Flags, Flags]] = {}
-        self._take_job()
+        self._folds: dict[str, tuple[Layout, Flags, Folds]] = {}
         session.job_replaced.connect(self._take_job)
         session.table_changed.connect(self._take_figures)
         session.run_changed.connect(self._take_figures)
         session.selection_changed.connect(self._take_selection)
         session.highlight_changed.connect(self._take_highlight)
         session.cell_requested.connect(self._reveal)
+        self._take_job()
 
     @property
     def shown(self) -> Figures:
@@ -74,8 +74,11 @@ class GridState(QObject):
 
     def set_layout(self, layout: Layout) -> None:
         """Cells that go out of sight leave the selection, so that no edit reaches them unseen."""
-        old, self.layout = self.layout, layout
-        cells, current = self.session.selection, self.current
+        old, cells, current = self.layout, self.session.selection, self.current
+        # A dimension that goes to the layers opens on the category of the current cell.
+        for number in set(layout.layer_dimensions) - set(old.layer_dimensions):
+            layout = layout.on_layer(number, self.session.table.categories(current)[number])
+        self.layout = layout
         if layout.layer_dimensions == old.layer_dimensions:
             cells = cells[old.in_layer(cells)] + (layout.origin - old.origin)
         current = layout.cell(*layout.position(current))
@@ -121,7 +124,7 @@ class GridState(QObject):
     def select_all(self) -> None:
         self.extend(range(len(self.layout.rows)), range(len(self.layout.columns)))
 
-    def folds_hiding(self, kind: str) -> Flags:
+    def folds_hiding(self, kind: str) -> Folds:
         """The folded cells that hide "sensitive", "changed" or "highlighted" ones."""
         flags = self.highlighted if kind == "highlighted" else getattr(self.shown, kind)
         known = self._folds.get(kind)
@@ -146,7 +149,11 @@ class GridState(QObject):
     def _take_job(self) -> None:
         table = self.session.table
         edited = _are_akin(self.layout.dimensions, table.dimensions) and table.listed_sums is None
-        self.layout = self.layout.adapted(table.dimensions) if edited else _first_layout(table)
+        self.layout = (
+            self.layout.adapted(table.dimensions) if edited else Layout.default(table.dimensions)
+        )
+        if (table.status == Status.EMPTY).all():
+            self.layout = _ready_for_typing(self.layout)
         self.selected = self.highlighted = flagged(table, _NO_CELLS)
         self._take_figures()
         self._take_selection()
@@ -191,10 +198,8 @@ def _are_akin(old: tuple[Dimension, ...], new: tuple[Dimension, ...]) -> bool:
     return len(old) == len(new) and all(a.name == b.name or a.codes == b.codes for a, b in pairs)
 
 
-def _first_layout(table: Table) -> Layout:
-    """A table that is still to be typed in opens on a layer that takes values."""
-    layout = Layout.default(table.dimensions)
-    if (table.status == Status.EMPTY).all():
-        for number in layout.layer_dimensions:
-            layout = layout.on_layer(number, int(table.dimensions[number].is_leaf.argmax()))
+def _ready_for_typing(layout: Layout) -> Layout:
+    """On a layer that takes values, which one of totals does not."""
+    for number in layout.layer_dimensions:
+        layout = layout.on_layer(number, int(layout.dimensions[number].is_leaf.argmax()))
     return layout

@@ -26,6 +26,7 @@ from ctagui.gui.widgets import plain_tip
 
 _Drag = Literal["cells", "rows", "columns", "column width", "header width"]
 _GRIP = 4
+_WIDEST_COLUMN = 400
 _AUTOSCROLL_MS = 40
 
 
@@ -44,7 +45,7 @@ class GridView(QAbstractScrollArea):
         super().__init__(parent)
         self._state, self._widths = state, Widths()
         self._drag: _Drag | None = None
-        self._pointer, self._grip = QPoint(), 0
+        self._pointer, self._edge = QPoint(), 0
         self._autoscroll = QTimer(self, interval=_AUTOSCROLL_MS)
         self._autoscroll.timeout.connect(self._drag_on)
         self.editor = ValueEditor(state, self.viewport())
@@ -162,9 +163,7 @@ class GridView(QAbstractScrollArea):
         add = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         self._drag = self._grip_at(point)
         if self._drag is not None:
-            self._grip = point.x() - (
-                measures.left if self._drag == "header width" else measures.column_width
-            )
+            self._edge = round((point.x() - measures.column_left(0)) / measures.column_width)
         elif position := self._position_at(point):
             cell = state.layout.cell(*position)
             if add and state.selected[cell] and len(state.session.selection) > 1:
@@ -187,11 +186,12 @@ class GridView(QAbstractScrollArea):
                 Qt.CursorShape.SplitHCursor if resizing else Qt.CursorShape.ArrowCursor
             )
         elif self._drag == "column width":
-            self._set_widths(replace(self._widths, column=min(400, max(1, point.x() - self._grip))))
+            # All columns are alike, so those before the edge share the move.
+            width = round((point.x() - self.measures.column_left(0)) / max(1, self._edge))
+            self._set_widths(replace(self._widths, column=min(_WIDEST_COLUMN, max(1, width))))
         elif self._drag == "header width":
-            self._set_widths(
-                replace(self._widths, row_header=min(self.width() - 120, point.x() - self._grip))
-            )
+            width = min(self.width() - self._measures.column_width, point.x())
+            self._set_widths(replace(self._widths, row_header=width))
         else:
             self._pointer = point
             self._drag_on()

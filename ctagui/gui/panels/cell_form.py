@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from ctagui.arrays import Floats, Ints
 from ctagui.errors import InputError
 from ctagui.gui.grid.figures import Figures
+from ctagui.gui.grid.keys import is_command
 from ctagui.gui.grid.marking import DIRECTION_WORDS, direct, mark
 from ctagui.gui.numbers import format_number, format_rough, parse_number
 from ctagui.gui.session import Session
@@ -68,6 +69,12 @@ class _Field(QLineEdit):
             hint = hint if (usual == usual[0]).all() else "default"
         self.setPlaceholderText("" if self._shown else hint)
         self.setText(self._shown)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if is_command(event):
+            self.editingFinished.emit()
+        return handled
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
