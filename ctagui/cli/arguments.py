@@ -1,0 +1,207 @@
+"""The commands and their options. Nothing heavy is imported here, so that --help is quick."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import IO, Any, NoReturn
+
+from ctagui.cli import terminal
+from ctagui.cli.exits import Exit
+from ctagui.formats.options import ReadOptions
+from ctagui.solve.settings import METHODS, PARTITIONS, SOLVERS, Settings
+from ctagui.version import __version__
+
+COMMANDS = ("protect", "check", "convert")
+
+_USAGE = """\
+ctagui [FILE]                   open the window
+       ctagui --demo                   protect a built-in example
+       ctagui protect INPUT -o OUT     find a safe table and write it
+       ctagui check INPUT RESULT       audit a result, whoever made it
+       ctagui convert INPUT -o OUT     apply the rules and write the table unsolved"""
+_EXIT_CODES = (
+    "Exit codes: 0 safe, 1 check found the table unsafe, 2 bad input or usage, 3 no safe table "
+    "exists, 4 none found in time, 5 solver failure."
+)
+_INPUT = "the table: .csv, .xlsx, .jj, .tab, .asc, .arb or .cta"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **about: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **about)
+
+    def error(self, message: str) -> NoReturn:
+        terminal.show_error(message)
+        terminal.remark(f"Try '{self.prog} --help'.")
+        raise SystemExit(Exit.BAD_INPUT)
+
+    def print_help(self, file: IO[str] | None = None) -> None:  # type: ignore[override]
+        terminal.say(self.format_help().rstrip())
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """The options, with `command` "window" if none is named. Exits on --help and on bad usage."""
+    if argv and argv[0] in COMMANDS:
+        return command_parser(argv[0]).parse_args(argv[1:])
+    parser = _Parser(
+        prog="ctagui",
+        usage=_USAGE,
+        description="Protect statistical tables by controlled tabular adjustment.",
+        epilog=f"'ctagui COMMAND --help' lists a command's options. {_EXIT_CODES}",
+    )
+    opening = parser.add_mutually_exclusive_group()
+    opening.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or project")
+    opening.add_argument(
+        "--demo", action="store_true", help="run in the window, or here if there is no display"
+    )
+    parser.add_argument("--version", action="version", version=f"ctagui {__version__}")
+    parser.set_defaults(command="window")
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and arguments.file:
+        parser.error(f"'{argv[0]}' is not a command; begin with {', '.join(COMMANDS)} or one file")
+    return parser.parse_args(argv)
+
+
+def command_parser(command: str) -> argparse.ArgumentParser:
+    usage, description, add_own = {
+        "protect": ("-o OUT", "Find the closest safe table and write it.", _add_protect),
+        "check": ("RESULT", "Audit an adjusted table, whoever made it.", _add_check),
+        "convert": ("-o OUT", "Apply the rules and write the table unsolved.", _add_convert),
+    }[command]
+    parser = _Parser(
+        prog=f"ctagui {command}",
+        usage=f"ctagui {command} INPUT {usage} [options]",
+        description=description,
+        epilog=_EXIT_CODES,
+    )
+    parser.set_defaults(command=command)
+    parser.add_argument("input", type=Path, metavar="INPUT", help=_INPUT)
+    add_own(parser)
+    _add_table(parser)
+    _add_reading(parser)
+    return parser
+
+
+def given(arguments: argparse.Namespace, options: Any) -> dict[str, Any]:
+    """What the user gave for the fields of this dataclass."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(options)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    chosen, defaults = given(arguments, ReadOptions), vars(ReadOptions())
+    for name, value in chosen.items():
+        if isinstance(value, list):
+            chosen[name] = type(defaults[name])(value)
+    return ReadOptions(**chosen)
+
+
+def _add_protect(parser: argparse.ArgumentParser) -> None:
+    _add_output(
+        parser,
+        ".csv or .xlsx to publish; .sol or .cta, which are confidential. A batch job needs none",
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    add = parser.add_argument_group("also write (these files are confidential)").add_argument
+    add("--report", type=Path, action="append", metavar="FILE", help=".json or .html; repeatable")
+    add("--audit", type=Path, metavar="FILE.xlsx", help="a workbook with the changes highlighted")
+    _add_solving(parser)
+    add = parser.add_argument_group("the publication").add_argument
+    add("--title", metavar="TEXT", help="a workbook's title")
+    add("--units", metavar="TEXT", help="the line under the title")
+    add("--footnote", metavar="TEXT", help="the note under the table, which says it was adjusted")
+    add("--rows", metavar="A", help="the dimension that runs down a grid")
+    add("--columns", metavar="B", help="the dimension that runs across")
+    add("--out-layout", choices=("long", "grid"), default="long", help="of a CSV file (long)")
+    add("--out-separator", metavar="CHAR", help="of a CSV file: , ; | or tab (,)")
+    add("--out-decimal-mark", metavar="CHAR", default=".", help="of a CSV file: . or , (.)")
+
+
+def _add_check(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT", help="a .sol, .csv or .xlsx file")
+    parser.add_argument(
+        "--result-column", metavar="NAME", help="RESULT's column of adjusted values, if in doubt"
+    )
+
+
+def _add_convert(parser: argparse.ArgumentParser) -> None:
+    _add_output(parser, ".cta, .jj, or .tab with its .rda; all are confidential", required=True)
+
+
+def _add_output(parser: argparse.ArgumentParser, text: str, *, required: bool = False) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=required, help=text)
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving (a project's own settings replace the defaults)")
+
+    def add(name: str, text: str, **how: Any) -> None:
+        default = str(getattr(Settings(), name.replace("-", "_"))).removesuffix(".0")
+        group.add_argument(f"--{name}", help=f"{text} ({default})", **how)
+
+    add("method", "how to search", choices=METHODS)
+    add("solver", "for the integer problems", choices=SOLVERS)
+    add("time-limit", "wall clock for the whole solve", type=float, metavar="SECONDS")
+    add("gap", "stop when proved this close to the best possible", type=float, metavar="PERCENT")
+    add("clusters", "how many random clusters fix-and-relax makes", type=int, metavar="K")
+    add("partition", "random clusters, or one per subtable", choices=PARTITIONS)
+    add("seed", "for random choices", type=int, metavar="N")
+
+
+def _add_table(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the table")
+    add, keeping = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add("--table", type=int, metavar="N", help="which table of a project or batch job, from 1")
+    add("--decimals", type=int, metavar="N", help="decimals to publish (the input's)")
+    add(
+        "--weights",
+        choices=("unit", "value", "inverse", "inverse-sqrt"),
+        help="what a change costs in each cell (the input's weights, else unit)",
+    )
+    keeping("--keep-totals", action="store_true", default=None, help="change no safe total")
+    keeping(
+        "--keep-totals-to",
+        dest="keep_totals",
+        type=int,
+        metavar="LEVEL",
+        help="change no safe total down to this level; 0 is the grand total",
+    )
+    add("--max-change", type=float, metavar="PERCENT", help="for cells that are not sensitive")
+    add(
+        "--totals",
+        choices=("check", "recompute", "absorb"),
+        help="refuse totals that do not add up, recompute them, or let the adjustment repair "
+        "them (check)",
+    )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading (whatever is left out is guessed)")
+    defaults = vars(ReadOptions())
+    for option in fields(ReadOptions):
+        about, default = option.metadata, defaults[option.name]
+        how: dict[str, Any] = {"metavar": about["metavar"]}
+        if isinstance(default, bool):
+            how = {"action": "store_true", "default": None}
+        elif isinstance(default, dict):
+            how |= {"action": "append", "type": _pair}
+        elif isinstance(default, tuple):
+            is_list = "," in about["metavar"]
+            how |= {"action": "extend", "type": _items} if is_list else {"action": "append"}
+        elif str(option.type).startswith("int"):
+            how["type"] = int
+        text = about["help"] + ("; repeatable" if how.get("action") == "append" else "")
+        group.add_argument(about["flag"], dest=option.name, help=text.replace("%", "%%"), **how)
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, source = text.partition("=")
+    if not name.strip() or not source:
+        raise argparse.ArgumentTypeError(f"'{text}' should be like Region=regions.hrc")
+    return name.strip(), source

@@ -1,0 +1,19 @@
+"""`ctagui check`: the audit of a result, whoever made it."""
+
+from argparse import Namespace
+
+from ctagui import api
+from ctagui.cli.exits import Exit
+from ctagui.cli.files import check_table, chosen_job, read_input
+from ctagui.cli.terminal import say, show_notes
+
+
+def run(arguments: Namespace) -> int:
+    job = chosen_job(read_input(arguments), arguments)
+    show_notes(job.notes)
+    # The result has to add up whether or not the input did.
+    check_table(job.table, arguments.input, sums=False)
+    found = api.audit(job, arguments.result, column=arguments.result_column)
+    show_notes(found.notes)
+    say(str(found))
+    return Exit.SAFE if found.safe else Exit.UNSAFE

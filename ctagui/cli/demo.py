@@ -1,0 +1,29 @@
+"""The demo in a terminal: the first built-in example, protected and printed."""
+
+from ctagui.cli.exits import Exit
+from ctagui.cli.solving import exit_code, solve_aloud, stopping_on_interrupt
+from ctagui.cli.terminal import say
+from ctagui.examples import EXAMPLES
+from ctagui.formats.export import summary
+from ctagui.project import Run
+
+_SHOWN_CELLS = 10
+
+
+def run_demo() -> Exit:
+    with stopping_on_interrupt() as stop:
+        run = solve_aloud(EXAMPLES[0].make(), stop).runs[-1]
+    if run.status == "safe":
+        say("\nThe largest changes:")
+        say(_largest_changes(run))
+        say("\nFor a table of your own: ctagui protect table.csv -o protected.csv")
+    return exit_code(run)
+
+
+def _largest_changes(run: Run) -> str:
+    rows = [summary.CHANGE_COLUMNS, *summary.largest_changes(run, _SHOWN_CELLS)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    line = "  ".join(
+        f"{{:{'<' if index < 2 else '>'}{width}}}" for index, width in enumerate(widths)
+    )
+    return "\n".join(line.format(*row) for row in rows)

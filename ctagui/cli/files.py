@@ -1,0 +1,47 @@
+"""What the commands share: reading the input, and announcing what they wrote."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ctagui import api
+from ctagui.cli.arguments import given, read_options
+from ctagui.cli.terminal import say
+from ctagui.errors import InputError
+from ctagui.formats.reading import read_jobs
+from ctagui.formats.writing import Export
+from ctagui.project import Job
+from ctagui.table.options import TableOptions
+from ctagui.table.posing import check_posable
+from ctagui.table.table import Table
+
+
+def table_options(arguments: Namespace) -> TableOptions:
+    return TableOptions(**given(arguments, TableOptions))
+
+
+def read_input(arguments: Namespace) -> list[Job]:
+    """Every table of the input, before the options about the table are applied."""
+    table_options(arguments)  # A wrong option should not wait for a large file.
+    return read_jobs(arguments.input, read_options(arguments))
+
+
+def chosen_job(jobs: Sequence[Job], arguments: Namespace) -> Job:
+    index = api.job_index(jobs, arguments.table, arguments.input)
+    return api.with_options(jobs[index], table_options(arguments))
+
+
+def check_table(table: Table, path: Path, *, sums: bool = True) -> None:
+    """Refuse a table that contradicts itself or, with `sums`, does not add up."""
+    if not sums:
+        table = replace(table, policy=replace(table.policy, absorb=True))
+    try:
+        check_posable(table, listed=len(table.equations))
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+
+
+def announce(export: Export, table: Table) -> None:
+    warning = " (confidential: do not publish)" if export.format.is_confidential else ""
+    say(f"Wrote {', '.join(map(str, export.files(table)))}{warning}")

@@ -1,0 +1,57 @@
+"""The entry point: picks the command, and turns every ending into a message and an exit code."""
+
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from ctagui.cli.arguments import parse
+from ctagui.cli.exits import Exit
+from ctagui.cli.terminal import remark, show_error
+from ctagui.errors import CtaError, SolverError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return int(_run(list(sys.argv[1:] if argv is None else argv)))
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        remark("ctagui: interrupted")
+        return int(Exit.INTERRUPTED)
+    except CtaError as error:
+        show_error(error)
+        return int(Exit.FAILURE if isinstance(error, SolverError) else Exit.BAD_INPUT)
+    except MemoryError:
+        show_error("there is not enough memory for this table")
+        return int(Exit.BAD_INPUT)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        # Python's own exit code would be 1, which here means that a table was found unsafe.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        show_error(
+            f"a fault in ctagui itself: {type(error).__name__}: {error} "
+            f"({Path(place.filename).name}, line {place.lineno})"
+        )
+        return int(Exit.FAILURE)
+
+
+def _run(argv: list[str]) -> int:
+    """Each command is imported when it is wanted, since they load NumPy, Qt or a solver."""
+    if argv == ["--solver-process"]:
+        from ctagui.solve import worker
+
+        worker.main()
+        return 0
+    arguments = parse(argv)
+    match arguments.command:
+        case "protect":
+            from ctagui.cli.protect import run
+        case "check":
+            from ctagui.cli.check import run
+        case "convert":
+            from ctagui.cli.convert import run
+        case _:
+            from ctagui.cli.window import run
+    return run(arguments)

@@ -1,0 +1,47 @@
+"""Printing that never fails: there may be no console, a closed pipe, or a narrow encoding."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TextIO
+
+# A label from someone else's file must not steer the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    """A line of the answer, on standard output."""
+    emit(sys.stdout, printable(text) + "\n")
+
+
+def remark(text: str) -> None:
+    """A line of progress, a note or an error, on standard error."""
+    emit(sys.stderr, printable(text) + "\n")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        remark(f"Note: {note}")
+
+
+def show_error(error: object) -> None:
+    remark(f"ctagui: error: {error}")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub("?", text)
+
+
+def emit(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except (OSError, ValueError):
+        # Python flushes again as it exits, and a second failure would change the exit code.
+        with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,0 +1,75 @@
+"""An Excel workbook built in memory, in which text is only ever text."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from ctagui.formats.atomic import replacing
+
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+HEADER: dict[str, Any] = {"bold": True, "bg_color": "#E8EDF2", "valign": "bottom"}
+TITLE: dict[str, Any] = {"bold": True, "font_size": 14}
+MUTED: dict[str, Any] = {"font_color": "#555555"}
+
+_NAME_LENGTH = 31
+_NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\]|[^\x20-\ud7ff\ue000-\ufffd]")
+
+
+class Book:
+    """Sheets with names that Excel accepts, and formats that are made once each."""
+
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
+        self._names = {"history"}  # Excel keeps this name for itself.
+
+    def sheet(self, wanted: str) -> Any:
+        stem = _NOT_IN_NAMES.sub(" ", wanted).strip(" '") or "Table"
+        name = stem[:_NAME_LENGTH].rstrip(" '")
+        number = len(self._names)
+        while name.casefold() in self._names:
+            name = f"{stem[: _NAME_LENGTH - 8]} ({number})"
+            number += 1
+        self._names.add(name.casefold())
+        sheet = self._workbook.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        return sheet
+
+    def format(self, **properties: Any) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._formats:
+            self._formats[key] = self._workbook.add_format(properties)
+        return self._formats[key]
+
+    def text(self, sheet: Any, row: int, column: int, text: str, **properties: Any) -> None:
+        """Write `text` so that it stays text, even when someone edits the cell."""
+        text, style = text.encode("utf-8", "replace").decode(), self.format(**properties)
+        if not text:
+            sheet.write_blank(row, column, None, style)
+        elif text.startswith("<r>"):
+            # XlsxWriter would copy this into the file as XML. In two runs it is escaped.
+            sheet.write_rich_string(row, column, text[0], style, text[1:], style)
+        else:
+            sheet.write_string(row, column, text, self.format(quote_prefix=True, **properties))
+
+
+@contextmanager
+def new_book(path: Path) -> Iterator[Book]:
+    """A workbook that is written to `path` when the block ends."""
+    contents = io.BytesIO()
+    # In memory, because XlsxWriter would otherwise spool values to the temporary folder.
+    workbook = xlsxwriter.Workbook(contents, {"in_memory": True})
+    yield Book(workbook)
+    workbook.close()
+    with replacing(path) as file:
+        file.write(contents.getvalue())
+
+
+def number_format(decimals: int) -> str:
+    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"

@@ -1,0 +1,219 @@
+"""A run in words and small tables, the same in the terminal, the report and the audit workbook."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ctagui.problem.decimals import plain
+from ctagui.problem.problem import Status
+from ctagui.problem.quality import Quality, cell_changes
+from ctagui.project import Job, Run
+from ctagui.solve.settings import SOLVER_NAMES
+from ctagui.table.policy import ALL_TOTALS
+from ctagui.table.posing import statuses
+from ctagui.table.relaxation import explain
+from ctagui.table.stale import stale_warning
+from ctagui.table.table import Reason, Table
+from ctagui.version import __version__
+
+Facts = list[tuple[str, str]]
+
+CONFIDENTIAL = "Confidential: this file reveals true values and how they were protected."
+QUALITY_COLUMNS = (
+    "Cells",
+    "Number",
+    "Changed",
+    "Mean change",
+    "Largest change",
+    "Mean relative change",
+    "Largest relative change",
+)
+CHANGE_COLUMNS = ("Cell", "Status", "True", "Adjusted", "Change", "Relative")
+_ENDINGS = {
+    "finished": "finished",
+    "time-limit": "reached the time limit",
+    "stopped": "was stopped",
+    "failed": "ended in a solver failure",
+}
+_REASONS = {
+    Reason.FILE: "from the file",
+    Reason.MANUAL: "by hand",
+    Reason.FREQUENCY: "frequency rule",
+    Reason.DOMINANCE: "dominance rule",
+    Reason.P_PERCENT: "p% rule",
+    Reason.ZERO: "zero rule",
+    Reason.REQUEST: "request rule",
+}
+
+
+def verdict(run: Run) -> str:
+    """How the run ended. For a table that cannot be protected this runs to several lines."""
+    if run.status == "safe" and not len(run.problem.sensitive):
+        return "Nothing was protected: no cell is marked sensitive. Every total adds up."
+    if run.status == "safe":
+        return "Safe: every sensitive cell is protected and every total adds up."
+    if run.status == "infeasible":
+        return explain(run.table, run.conflict)
+    if run.ending == "time-limit":
+        return f"No safe table was found in {run.settings.time_limit:g} s. One may still exist."
+    return f"No safe table had been found when the run {_ENDINGS[run.ending]}."
+
+
+def size(table: Table) -> str:
+    sensitive = np.count_nonzero(table.status == Status.SENSITIVE)
+    return f"{len(table):,} cells, {sensitive:,} sensitive"
+
+
+def outcome(run: Run) -> str:
+    """A safe run's figures in one line."""
+    return (
+        f"{changed_cells(run):,} of {len(run.table):,} cells changed. Distance "
+        f"{rough(run.distance or 0.0)}, {closeness(run.gap)}. "
+        f"The run {_ENDINGS[run.ending]} after {run.seconds:.1f} s."
+    )
+
+
+def changed_cells(run: Run) -> int:
+    return 0 if run.adjusted is None else int(np.count_nonzero(run.problem.changed(run.adjusted)))
+
+
+def closeness(gap: float | None) -> str:
+    if gap is None or gap >= 1:
+        return "with no proof of how close to the best possible"
+    if gap < 1e-9:
+        return "the best possible"
+    return f"within {gap_percent(gap)} of the best possible"
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so as not to claim more than is proved."""
+    decimals = 2 if gap < 0.001 else 1
+    return f"{math.ceil(round(gap * 100 * 10**decimals, 8)) / 10**decimals:g}%"
+
+
+def rough(value: float) -> str:
+    """A measure, which needs no more than six digits."""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else plain(float(f"{value:.6g}"))
+
+
+def percent(share: float, sign: str = "") -> str:
+    return f"{share * 100:{sign},.2f}%" if share else "0%"
+
+
+def status_words(status: int, reason: int) -> str:
+    why = _REASONS.get(Reason(reason)) if status == Status.SENSITIVE else None
+    return Status(status).name.lower() + (f" ({why})" if why else "")
+
+
+def all_notes(job: Job, run: Run) -> list[str]:
+    notes = (*job.notes, stale_warning(run.table), *run.notes)
+    return [note for note in dict.fromkeys(notes) if note]
+
+
+def sections(job: Job, run: Run) -> dict[str, Facts]:
+    """Everything that is needed to sign the run off and to repeat it."""
+    return {"Result": _result(run), "Table": _table(job, run), "Settings": _settings(run)}
+
+
+def quality_rows(quality: Quality) -> list[Sequence[str]]:
+    """One row under QUALITY_COLUMNS for each group of cells."""
+    return [
+        (
+            group.name,
+            f"{group.cells:,}",
+            f"{group.changed:,}",
+            rough(float(f"{group.mean_absolute:.4g}")),
+            plain(group.largest_absolute),
+            percent(group.mean_relative),
+            percent(group.largest_relative),
+        )
+        for group in quality.groups
+    ]
+
+
+def largest_changes(run: Run, count: int) -> list[Sequence[str]]:
+    """One row under CHANGE_COLUMNS for each of the cells that moved most."""
+    table, adjusted, decimals = run.table, run.audited_values(), run.problem.decimals
+    changes = cell_changes(run.problem, adjusted)
+    return [
+        (
+            table.cell_name(cell),
+            status_words(run.problem.status[cell], table.reasons[cell]),
+            plain(true := table.values[cell]),
+            f"{adjusted[cell]:z,.{decimals}f}",
+            f"{changes[cell]:+,.{decimals}f}",
+            percent(changes[cell] / abs(true), "+") if true else "from 0",
+        )
+        for cell in np.argsort(-np.abs(changes), kind="stable")[:count].tolist()
+        if changes[cell]
+    ]
+
+
+def moments(quality: Quality) -> Facts:
+    mean, variance, correlation = quality.mean_change, quality.variance_change, quality.correlation
+    return [
+        ("Change in mean", "undefined" if mean is None else percent(mean, "+")),
+        ("Change in variance", "undefined" if variance is None else percent(variance, "+")),
+        ("Correlation", "undefined" if correlation is None else f"{correlation:.6f}"),
+    ]
+
+
+def _result(run: Run) -> Facts:
+    facts = []
+    if run.distance is not None:
+        facts.append(("Cells changed", f"{changed_cells(run):,}"))
+        facts.append(("Distance", f"{rough(run.distance)}, {closeness(run.gap)}"))
+    if run.lower_bound is not None:
+        facts.append(("Lower bound", rough(run.lower_bound)))
+    if run.first_safe_seconds is not None:
+        facts.append(("First safe table", f"{run.first_safe_seconds:.1f} s"))
+    return [
+        *facts,
+        ("Run", f"{_ENDINGS[run.ending]} after {run.seconds:.1f} s"),
+        ("Backtracks", f"{run.backtracks:,}"),
+        ("Date", f"{run.finished:%Y-%m-%d %H:%M %z}".strip()),
+        ("Written by", f"ctagui {__version__}"),
+    ]
+
+
+def _table(job: Job, run: Run) -> Facts:
+    table = run.table
+    counts = np.bincount(statuses(table), minlength=len(Status))
+    return [
+        ("Dimensions", " \u00d7 ".join(f"{d.name} ({len(d):,})" for d in table.dimensions)),
+        ("Values", table.value_name),
+        ("Cells", f"{len(table):,}"),
+        *((status.name.capitalize(), f"{counts[status]:,}") for status in list(Status)[1:]),
+        ("Rules", ", ".join(job.rules) or "none"),
+        ("Decimals", str(run.problem.decimals)),
+    ]
+
+
+def _settings(run: Run) -> Facts:
+    settings, policy = run.settings, run.table.policy
+    method: str = settings.method
+    if method == "fix-and-relax":
+        clusters = f"{settings.clusters} random" if settings.partition == "random" else "structural"
+        method += f", {clusters} clusters"
+    return [
+        ("Method", method),
+        ("Solver", f"{SOLVER_NAMES[settings.solver]}, seed {settings.seed}"),
+        ("Time limit", f"{settings.time_limit:g} s"),
+        ("Gap to stop at", f"{settings.gap:g}%"),
+        ("Weights", _weights(run.table)),
+        ("Totals kept", _kept(policy.keep_totals)),
+        ("Largest change", "any" if policy.max_change is None else f"{policy.max_change:g}%"),
+        ("Wrong totals", "absorbed" if policy.absorb else "refused"),
+    ]
+
+
+def _weights(table: Table) -> str:
+    own = int(np.count_nonzero(~np.isnan(table.weights)))
+    if own == len(table):
+        return "each cell's own"
+    return table.policy.weighting + (f"; {own:,} set by cell" if own else "")
+
+
+def _kept(level: int | None) -> str:
+    return {None: "none", 0: "the grand total", ALL_TOTALS: "all"}.get(level, f"to level {level}")

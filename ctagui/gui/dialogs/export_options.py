@@ -1,0 +1,208 @@
+"""The part of the export dialog that describes one kind of file and offers its options."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ctagui.formats.argus import outputs as argus
+from ctagui.formats.export.delimited import CsvStyle, first_lines
+from ctagui.formats.export.layout import Layout
+from ctagui.formats.writing import Format, Style
+from ctagui.gui.background import Task, run_in_background
+from ctagui.gui.numbers import counted
+from ctagui.gui.widgets import plain_label, set_role
+from ctagui.project import Captions, Job, Run
+
+_ABOUT = {
+    Format.WORKBOOK: "Ready to read and print, with indented hierarchies and bold totals.",
+    Format.CSV: "Codes and adjusted values, for a database or another program.",
+    Format.ARGUS: "Output types 1 to 3, for programs that expect tau-Argus's files.",
+    Format.AUDIT_WORKBOOK: "A summary of the run, every sensitive or changed cell with its true "
+    "value, and the table with the changes highlighted.",
+    Format.HTML_REPORT: "One page to sign off from: the settings, the audit's verdict, the "
+    "quality measures and plots. It opens in any browser, with no network.",
+    Format.JSON_REPORT: "The figures of the run, for scripts.",
+    Format.SOL: "Each cell's true and adjusted value, as UPC's CTA package writes them.",
+    Format.ARGUS_WITH_STATUS: "Output types 2 and 3 with AS+: each cell's adjusted value, true "
+    "value and status.",
+    Format.JJ: "The table before protection, with its levels, bounds, weights and sums, for "
+    "other disclosure control programs.",
+    Format.TAB: "The table before protection, for tau-Argus to open. Its metadata (.rda), "
+    "hierarchies and labels are written beside it.",
+}
+_PUBLIC = "For publication: it holds no true value, status or protection level."
+_CONFIDENTIAL = (
+    "Confidential: it reveals true values or how they were protected. Do not publish it."
+)
+_PREVIEW_LINES = 30
+
+
+class ExportOptions(QWidget):
+    """Shows the options of the format that `show_format` was last given."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self._table, self._format = job.table, Format.WORKBOOK
+        self._run: Run | None = None
+        self._previewing: Task | None = None
+        self.heading, self.about = plain_label(role="heading"), plain_label(wrap=True)
+        self.notice, self.extent = plain_label(wrap=True), plain_label(role="muted")
+        self.title, self.units = QLineEdit(job.captions.title), QLineEdit(job.captions.units)
+        self.units.setPlaceholderText("Such as: thousands of euros")
+        self.footnote = QPlainTextEdit(job.captions.footnote)
+        self.footnote.setTabChangesFocus(True)
+        self.footnote.setFixedHeight(4 * self.fontMetrics().lineSpacing())
+        self.shape = _choice({"Long: one cell to a line": False, "Grid: a cross table": True})
+        self.rows, self.columns = QComboBox(), QComboBox()
+        usual = Layout.usual(job.table)
+        for box, axis in ((self.rows, usual.down), (self.columns, usual.across)):
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.addItems([dimension.name for dimension in job.table.dimensions])
+            box.setCurrentIndex(axis or 0)
+        self._axes = (self.rows.currentIndex(), self.columns.currentIndex())
+        self.separator = _choice({"Comma": ",", "Semicolon": ";", "Tab": "\t", "Bar": "|"})
+        self.decimal_mark = _choice({"Point: 1234.5": ".", "Comma: 1234,5": ","})
+        self.argus_kind = QComboBox()
+        self.headings, self.quotes = QCheckBox("&Heading line"), QCheckBox("&Quote the codes")
+        self.skip_empty = QCheckBox("Leave out &empty cells")
+        self.headings.setChecked(True)
+        self.quotes.setChecked(True)
+        self.preview = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.preview.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.preview.setAccessibleName("The first lines of the file")
+        self._lay_out()
+        for box in (self.shape, self.rows, self.columns, self.argus_kind):
+            box.currentIndexChanged.connect(self._refresh)
+        self.separator.currentIndexChanged.connect(self._separator_changed)
+        self.decimal_mark.currentIndexChanged.connect(self._decimal_mark_changed)
+
+    def show_format(self, format_: Format, run: Run | None) -> None:
+        self._format, self._run = format_, run
+        self.heading.setText(format_.title)
+        self.about.setText(_ABOUT[format_])
+        self.notice.setText(_CONFIDENTIAL if format_.is_confidential else _PUBLIC)
+        set_role(self.notice, "warning" if format_.is_confidential else "good")
+        kinds = {"3: codes and values": argus.CODE_VALUE, "2: for a pivot table": argus.PIVOT}
+        self.argus_kind.clear()
+        for text, kind in (kinds | {"1: grid": argus.GRID}).items():
+            if text in kinds or format_ is Format.ARGUS:
+                self.argus_kind.addItem(text, kind)
+        self._refresh()
+
+    def captions(self) -> Captions:
+        return Captions(self.title.text(), self.units.text(), self.footnote.toPlainText())
+
+    def file_style(self) -> Style:
+        csv = CsvStyle(
+            self.shape.currentData(), self.separator.currentData(), self.decimal_mark.currentData()
+        )
+        boxes = {"FL": self.headings, "QU": self.quotes, "SE": self.skip_empty}
+        options = frozenset(name for name, box in boxes.items() if box.isChecked())
+        axes = self._layout()
+        return Style(csv, axes.down, axes.across, self.argus_kind.currentData(), options)
+
+    def _layout(self) -> Layout:
+        return Layout(*self._axes) if len(self._table.shape) > 1 else Layout.usual(self._table)
+
+    def _lay_out(self) -> None:
+        self._form = QFormLayout()
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for label, widget in (
+            ("&Title", self.title),
+            ("&Units", self.units),
+            ("Foot&note", self.footnote),
+            ("&Layout", self.shape),
+            ("&Rows", self.rows),
+            ("&Columns", self.columns),
+            ("", self.extent),
+            ("&Separator", self.separator),
+            ("&Decimal mark", self.decimal_mark),
+            ("T&ype", self.argus_kind),
+            *(("", box) for box in (self.headings, self.quotes, self.skip_empty)),
+        ):
+            self._form.addRow(label, widget)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        for text in (self.heading, self.about, self.notice):
+            column.addWidget(text)
+        column.addSpacing(6)
+        column.addLayout(self._form)
+        column.addWidget(self.preview, 100)
+        column.addStretch(1)
+
+    def _separator_changed(self) -> None:
+        if self.separator.currentData() == ",":
+            self.decimal_mark.setCurrentIndex(self.decimal_mark.findData("."))
+        self._refresh()
+
+    def _decimal_mark_changed(self) -> None:
+        if self.decimal_mark.currentData() == self.separator.currentData():
+            self.separator.setCurrentIndex(self.separator.findData(";"))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._keep_axes_apart()
+        format_, layout = self._format, self._layout()
+        is_csv, is_book = format_ is Format.CSV, format_.suffix == ".xlsx"
+        is_argus = format_ in (Format.ARGUS, Format.ARGUS_WITH_STATUS)
+        can_cross, kind = layout.across is not None, self.argus_kind.currentData()
+        is_grid = can_cross and (is_book or (is_csv and self.shape.currentData()))
+        for widgets, shown in (
+            ([self.title], is_book or format_ is Format.HTML_REPORT),
+            ([self.units, self.footnote], format_ is Format.WORKBOOK),
+            ([self.shape], is_csv and can_cross),
+            ([self.rows, self.columns], is_grid),
+            ([self.extent], is_book and can_cross),
+            ([self.separator, self.decimal_mark], is_csv),
+            ([self.argus_kind, self.quotes], is_argus),
+            ([self.headings], is_argus and kind == argus.CODE_VALUE),
+            ([self.skip_empty], is_argus and kind != argus.GRID),
+        ):
+            for widget in widgets:
+                self._form.setRowVisible(widget, shown)
+        if can_cross:
+            sheets = counted(layout.layer_count(self._table), "sheet")
+            rows, columns = (self._table.shape[axis] for axis in self._axes)
+            self.extent.setText(f"{sheets} of {counted(rows, 'row')}, {counted(columns, 'column')}")
+        self.preview.setVisible(is_csv)
+        if is_csv:
+            self._start_preview()
+
+    def _keep_axes_apart(self) -> None:
+        """Choosing for one side the dimension that the other has swaps the two."""
+        before, chosen = self._axes, (self.rows.currentIndex(), self.columns.currentIndex())
+        self._axes = (before[1], before[0]) if chosen[0] == chosen[1] else chosen
+        for box, axis in zip((self.rows, self.columns), self._axes, strict=True):
+            with QSignalBlocker(box):
+                box.setCurrentIndex(axis)
+
+    def _start_preview(self) -> None:
+        if self._previewing:
+            self._previewing.cancel()
+        if (run := self._run) is None:
+            return
+        csv, layout = self.file_style().csv, self._layout()
+        self._previewing = run_in_background(
+            self,
+            lambda: first_lines(run, csv, layout, _PREVIEW_LINES),
+            self.preview.setPlainText,
+            lambda error: self.preview.setPlainText(str(error)),
+        )
+
+
+def _choice(items: dict[str, object]) -> QComboBox:
+    box = QComboBox()
+    for text, data in items.items():
+        box.addItem(text, data)
+    return box
