@@ -98,7 +98,9 @@ def run_protection(
     if earlier and earlier.adjusted is not None and _same_cells(earlier.table, table):
         changes = (earlier.adjusted - earlier.problem.rounded)[cells]
     outcome = solve(pose(ordered), settings, earlier_changes=changes, on_event=on_event, stop=stop)
-    story = vars(_in_table_order(outcome, cells)) | {"notes": (*notes, *outcome.notes)}
+    story: dict[str, Any] = vars(_in_table_order(outcome, cells)) | {
+        "notes": (*notes, *outcome.notes)
+    }
     return Run(**story, table=table, settings=settings, finished=datetime.now().astimezone())
 
 

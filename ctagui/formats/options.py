@@ -43,7 +43,8 @@ class ReadOptions:
         "--dims",
         "A,B",
         "the dimensions' columns; A/B/C is one hierarchy with a column per level, and "
-        "NAME=A/B/C names it; A+L has labels in L. For a grid, names for its dimensions, rows first",
+        "NAME=A/B/C names it; A+L has labels in L. "
+        "For a grid, names for its dimensions, rows first",
         (),
     )
     value: str | None = _option("--value", "V", "the column of values, or a grid's measure")
@@ -125,7 +126,7 @@ class ReadOptions:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "ReadOptions":
         """The inverse of `to_json`. Names that are not options are left out."""
-        chosen = {}
+        chosen: dict[str, Any] = {}
         for option in fields(cls):
             if (given := stored.get(option.name)) is None:
                 continue

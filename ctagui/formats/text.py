@@ -52,10 +52,11 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     if chosen != "cp1252" or encoding:
         return text, []
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    return text, [
+    note = (
         f"{path.name} is not UTF-8 and was read as Windows-1252. If '{example and example[0]}' "
         "looks wrong, name the encoding with --encoding, such as cp1250."
-    ]
+    )
+    return text, [note]
 
 
 def read_bytes(path: Path) -> bytes:

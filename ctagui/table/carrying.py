@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -31,14 +32,16 @@ def carried_over(old: Table, new: Table, rules: Sequence[str]) -> tuple[Table, l
     growth = np.maximum(
         np.divide(np.abs(new.values), before, np.ones(len(new)), where=before > 0), 1
     )
-    scale, levels = 10.0**new.decimals, {}
+    scale, own = 10.0**new.decimals, dict[str, Any]()
     for side in ("lpl", "upl"):
         kept, given = getattr(old, side)[source], getattr(new, side)
         grown = np.where(growth > 1, np.ceil(np.round(kept * growth * scale, 6)) / scale, kept)
-        levels[side] = np.where(by_hand, np.maximum(grown, given) * sensitive, given)
-    own = {}
-    for name, holds in (("weights", np.True_), ("lower", old.lower[source] <= new.values),
-                        ("upper", old.upper[source] >= new.values)):  # fmt: skip
+        own[side] = np.where(by_hand, np.maximum(grown, given) * sensitive, given)
+    for name, holds in (
+        ("weights", np.True_),
+        ("lower", old.lower[source] <= new.values),
+        ("upper", old.upper[source] >= new.values),
+    ):
         # If the new file has none of these, the old ones were set by hand.
         if np.isnan(getattr(new, name)).all():
             own[name] = np.where(exists & holds, getattr(old, name)[source], np.nan)
@@ -54,7 +57,6 @@ def carried_over(old: Table, new: Table, rules: Sequence[str]) -> tuple[Table, l
             decimals=new.policy.decimals if old.policy.decimals is None else old.policy.decimals,
             absorb=old.policy.absorb or new.policy.absorb,
         ),
-        **levels,
         **own,
     )
     # The level of a zero is no guide to that of a value.

@@ -13,6 +13,7 @@ class Account:
     Attributes:
         choices: The options, with the guesses that the next period should repeat filled in.
         headings: The name of each of the region's columns, in a long layout.
+        unused: The sheet's columns that the table takes nothing from.
         measures: What a grid has figures of, where it has several kinds.
         hierarchies: For each dimension, where its hierarchy came from, as --hierarchy puts it.
         doubtful: Whether a person should look at the guesses.
@@ -22,6 +23,8 @@ class Account:
     choices: ReadOptions
     region: Region | None = None
     headings: list[str] = field(default_factory=list)
+    unused: list[int] = field(default_factory=list)
+    label_columns: int | None = None
     measures: list[str] = field(default_factory=list)
     hierarchies: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

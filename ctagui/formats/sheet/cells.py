@@ -70,10 +70,19 @@ class Sheet:
         return f"{'row' if self.name else 'line'} {self.lines[row]}"
 
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
-        if not self.name:
-            return InputError(cause, self.path, None if row is None else int(self.lines[row]))
-        place = "" if row is None else f", {self.place(row, column)}"
-        return InputError(f"sheet '{self.name}'{place}: {cause}", self.path)
+        return SheetError(self, cause, row, column)
+
+
+class SheetError(InputError):
+    """A fault at a place in a sheet, which a preview can point at."""
+
+    def __init__(self, sheet: Sheet, cause: str, row: int | None, column: int | None) -> None:
+        if sheet.name:
+            place = "" if row is None else f", {sheet.place(row, column)}"
+            super().__init__(f"sheet '{sheet.name}'{place}: {cause}", sheet.path)
+        else:
+            super().__init__(cause, sheet.path, None if row is None else int(sheet.lines[row]))
+        self.sheet, self.row = sheet, row
 
 
 def as_label(text: str) -> str:

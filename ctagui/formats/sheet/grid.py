@@ -39,6 +39,7 @@ def label_columns(sheet: Sheet, region: Region) -> int:
 def read_grid(sheet: Sheet, region: Region, account: Account, levels: Sheet | None) -> Entries:
     options = account.choices
     left = options.label_columns or label_columns(sheet, region)
+    account.label_columns = left
     if left >= len(region.columns):
         raise sheet.error(f"there are no columns of values beside {left} of labels")
     if max(left, len(region.header)) > MAX_DEPTH:
@@ -47,6 +48,7 @@ def read_grid(sheet: Sheet, region: Region, account: Account, levels: Sheet | No
     columns = region.columns[left:]
     across, roles, value_name = _across(sheet, region, columns, account)
     down, rows = _down(sheet, region, left, account)
+    account.unused = np.setdiff1d(columns, np.concatenate(list(roles.values()))).tolist()
     width = len(roles["value"])
     check_shape([len(rows), width])
     axes = [axis.at(np.arange(len(rows)).repeat(width)) for axis in down]

@@ -217,8 +217,8 @@ class _Finder:
         if _is_table(source):
             parent_of, labels = read_correspondence(Path(source), present)
         else:
-            total = self._total or self._account.choices.total or TOTAL
-            parent_of = dict(_as_tree(read_hrc(Path(source), self._axis.name, total)).parent_of)
+            top = self._total or self._account.choices.total or TOTAL
+            parent_of = dict(_as_tree(read_hrc(Path(source), self._axis.name, top)).parent_of)
         parent_of = _pruned(parent_of, present, keep_absent=not _is_table(source))
         if MISSING in present:
             parent_of.setdefault(MISSING, "")

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from os.path import commonprefix
+from itertools import takewhile
 
 import numpy as np
 
-from ctagui.arrays import Flags
+from ctagui.arrays import Flags, Ints
 from ctagui.errors import InputError
 from ctagui.formats.sheet.entries import Axis, combinations, first_entries
 from ctagui.formats.sheet.words import is_total_word, without_total_word
@@ -33,7 +33,7 @@ def joined(levels: Sequence[Axis], total: str | None, name: str = "") -> Axis:
     return replace(nested(name or _common_name(levels), lineages, keys), labels=labels)
 
 
-def nested(name: str, lineages: Sequence[Lineage], which: np.ndarray) -> Axis:
+def nested(name: str, lineages: Sequence[Lineage], which: Ints) -> Axis:
     """An axis whose categories are given by their codes from the top down.
 
     An only child with its parent's code is that parent. Any other code that is used twice gets
@@ -74,7 +74,7 @@ def lies_under(inner: Axis, outer: Axis, total: str | None) -> bool:
     pairs = np.unique(inner.which[kept] * len(outer.codes) + outer.which[kept])
     parents = np.bincount(pairs // len(outer.codes))
     shared = [inner.codes[code].casefold() for code in np.flatnonzero(parents > 1)]
-    return len(shared) < np.count_nonzero(parents) and set(shared) <= {"other", "unknown"}
+    return len(shared) < int(np.count_nonzero(parents)) and set(shared) <= {"other", "unknown"}
 
 
 def is_label_of(labels: Axis, codes: Axis) -> bool:
@@ -130,5 +130,6 @@ def _margins(axis: Axis, total: str | None) -> Flags:
 
 def _common_name(levels: Iterable[Axis]) -> str:
     names = [level.name for level in levels if level.name]
-    stem = commonprefix(names).rstrip(" _-.0123456789")
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    stem = "".join(letters[0] for letters in alike).rstrip(" _-.0123456789")
     return stem if len(stem) > 2 else "/".join(names)

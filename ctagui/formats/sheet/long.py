@@ -183,15 +183,15 @@ def _guess_value(
         if at not in taken and not columns.holds_codes(at) and (at or len(columns.headings) < 2)
     ]
     amounts = [at for at in numeric if not _looks_like_codes(columns, at)]
+    # Whole numbers may be codes or identifiers after all.
+    amounts.sort(key=lambda at: all(map(str.isdecimal, columns.sample(at))))
     if account.choices.microdata:
         amounts = [at for at in amounts if role_of(columns.headings[at]) != "cost"]
         if not amounts:
             account.doubt("The records were counted. To sum a column instead, name it (--value).")
             return {}
-    elif "frequency" in roles and not [at for at in amounts if at > roles["frequency"]]:
-        # A table of counts, unless some column has amounts that cannot be codes.
-        if not [at for at in amounts if len(columns.sample(at)) * 2 > len(columns.region.body)]:
-            return {"value": roles["frequency"]}
+    elif "frequency" in roles and not amounts:
+        return {"value": roles["frequency"]}
     if not (candidates := amounts or numeric[-1:]):
         raise columns.sheet.error(
             f"none of the columns {listed(columns.headings)} has numbers; name the values (--value)"
@@ -279,6 +279,7 @@ def _is_needed(columns: _Columns, at: int, chosen: list[int], value: int) -> boo
 def _note_unused(columns: _Columns, used: set[int], account: Account, guessed: bool) -> None:
     unused = [at for at in range(len(columns.headings)) if at not in used and columns.sample(at)]
     names = [columns.headings[at] for at in unused]
+    account.unused = columns.region.columns[unused].tolist()
     if names and guessed:
         account.doubt(f"These columns were not used: {listed(names)}.")
     if account.choices.microdata:
@@ -287,7 +288,7 @@ def _note_unused(columns: _Columns, used: set[int], account: Account, guessed: b
             ("holding", "--holding", ["holding"]),
         ):
             found = [name for name in names if squeezed(name) in words]
-            if found and not getattr(account.choices, role):
+            if found and getattr(account.choices, role) is None:
                 account.doubt(f"'{found[0]}' is not applied to the records; {flag} does that.")
 
 

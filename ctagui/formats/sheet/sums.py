@@ -119,7 +119,7 @@ class Sums:
         return parent_of, evidence
 
     def _match(self, position: int, parts: list[str], slack: float) -> float:
-        """How unlikely it is by chance that the parts add up as well as they do; 0 if they don't."""
+        """How unlikely it is that the parts add up this well by chance; 0 if they do not."""
         figures = self._units[position]
         summed = self._units[[self._position[part] for part in parts]].sum(axis=0)
         room = slack * (len(parts) + 1)

@@ -17,35 +17,11 @@ _HEADINGS = {
     "top": "top1 max1 x1 max largest top top2 max2 x2 second secondlargest top3 max3 x3",
 }
 HEADINGS = {role: words.split() for role, words in _HEADINGS.items()}
-_TOTALS = frozenset(
-    [
-        "total",
-        "grand total",
-        "totals",
-        "totaal",
-        "totale",
-        "totalt",
-        "gesamt",
-        "insgesamt",
-        "zusammen",
-        "summe",
-        "ensemble",
-        "i alt",
-        "yhteensä",
-        "ogółem",
-        "razem",
-        "celkem",
-        "összesen",
-        "итого",
-        "всего",
-        "合計",
-        "_t",
-        "all",
-        "subtotal",
-        "sub-total",
-        "sum",
-    ]
+_TOTAL_WORDS = (
+    "total|grand total|totals|totaal|totale|totalt|gesamt|insgesamt|zusammen|summe|ensemble|i alt"
+    "|yhteensä|ogółem|razem|celkem|összesen|итого|всего|合計|_t|all|subtotal|sub-total|sum"
 )
+_TOTALS = frozenset(_TOTAL_WORDS.split("|"))
 _LIKE_A_TOTAL = re.compile(r"(?i)(sub-?)?total[\W_]|all (?!other)|.*[\W_]total\)?$")
 _PERIOD = re.compile(r"(?i)(Q[1-4] ?)?(19|20)\d\d([-/\u2013 ]?[QMH]?\d{1,2}){0,2}")
 _UNIT = re.compile(

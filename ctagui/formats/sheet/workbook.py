@@ -75,9 +75,9 @@ def _damage_reported(path: Path, data: bytes) -> Iterator[None]:
             yield
     except (InputError, MemoryError):
         raise
-    except Exception:
+    except Exception as error:
         # Damage surfaces as whatever error zipfile, the XML parser or openpyxl runs into.
-        raise InputError("this is not an .xlsx workbook, or it is damaged", path) from None
+        raise InputError("this is not an .xlsx workbook, or it is damaged", path) from error
 
 
 def _opened(data: bytes, values: bool) -> contextlib.closing[openpyxl.Workbook]:
@@ -116,7 +116,7 @@ def _plain(name: str) -> str:
 
 
 def _first_with_table(book: Any) -> str:
-    """Passes over cover pages, contents and notes, which have few rows with a label and a number."""
+    """Passes over covers, contents and notes, which have few rows with a label and a number."""
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     for sheet in visible if len(visible) > 1 else ():
         if re.match(r"(?i)\s*(contents|cover|index|notes|read ?me|about)", sheet.title):
@@ -131,7 +131,7 @@ def _first_with_table(book: Any) -> str:
 def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[list[str | float]]:
     # The size that a worksheet declares is often wrong.
     sheet.reset_dimensions()
-    written = itertools.repeat(())
+    written: Iterator[Any] = itertools.repeat(())
     if formulas is not None:
         formulas.reset_dimensions()
         written = formulas.iter_rows()
