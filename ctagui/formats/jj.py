@@ -30,8 +30,10 @@ _UNBOUNDED = 1e20
 _LARGEST_COEFFICIENT = 1000
 _STATUSES = dict.fromkeys("smxw", Status.SAFE) | {"u": Status.SENSITIVE, "z": Status.FROZEN}
 _FIELDS = ("index", "value", "weight", "status", "lb", "ub", "lpl", "upl", "spl")
+_FRACTION_OF_VALUE = re.compile(r"(?m)^\s*\S+\s+[^\s.]*\.(\d+)\s")
 _PUNCTUATION = str.maketrans('():;"', "     ")
-_CELLS_PER_WRITE = 50_000
+# Few enough that no single call keeps the window's thread waiting.
+_LINES_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class _Lines:
 
     def __getitem__(self, part: slice) -> "_Lines":
         return _Lines(self.path, self.texts[part], self.numbers[part])
+
+    def blocks(self) -> Iterator[list[str]]:
+        for start in range(0, len(self), _LINES_AT_ONCE):
+            yield self.texts[start : start + _LINES_AT_ONCE]
 
     def error(self, index: int, cause: str) -> InputError:
         return InputError(cause, self.path, int(self.numbers[index]))
@@ -191,7 +197,9 @@ def _parse_cells(lines: _Lines) -> dict[str, Floats]:
         names.remove("spl")
     layout = np.dtype([(name, "U2" if name == "status" else np.float64) for name in names])
     try:
-        records = np.loadtxt(lines.texts, dtype=layout, comments=None, ndmin=1)
+        records = np.concatenate(
+            [np.loadtxt(block, dtype=layout, comments=None, ndmin=1) for block in lines.blocks()]
+        )
     except ValueError:
         for index, text in enumerate(lines.texts):
             if (found := len(text.split())) != len(names):
@@ -218,14 +226,15 @@ def _parse_cells(lines: _Lines) -> dict[str, Floats]:
 
 
 def _written_decimals(lines: _Lines) -> int:
-    fractions = re.findall(r"(?m)^\s*\S+\s+[^\s.]*\.(\d+)\s", "\n".join(lines.texts))
-    return min(max(map(len, fractions), default=0), MAX_DIGITS)
+    found = (_FRACTION_OF_VALUE.findall("\n".join(block)) for block in lines.blocks())
+    return min(max(map(len, chain.from_iterable(found)), default=0), MAX_DIGITS)
 
 
 def _parse_equations(lines: _Lines, ids: Ints) -> Equations:
     lengths = np.fromiter((len(text.split()) for text in lines.texts), np.int64, len(lines))
     lines.refuse(lengths < 4, "an equation needs a right-hand side, a count and its terms")
-    words = chain.from_iterable(map(str.split, lines.texts))
+    # A generator, unlike a map, lets other threads run between lines.
+    words = chain.from_iterable(text.split() for text in lines.texts)
     try:
         numbers = np.fromiter(map(float, words), np.float64, int(lengths.sum()))
     except ValueError:
@@ -284,8 +293,8 @@ def _jj_text(table: Table) -> Iterator[str]:
     upper = np.where(sensitive & (table.directions == Direction.DOWN), table.values, problem.upper)
     lower, upper = np.maximum(lower, -_UNBOUNDED), np.minimum(upper, _UNBOUNDED)
     yield f"0\n{len(table)}\n"
-    for start in range(0, len(table), _CELLS_PER_WRITE):
-        part = slice(start, start + _CELLS_PER_WRITE)
+    for start in range(0, len(table), _LINES_AT_ONCE):
+        part = slice(start, start + _LINES_AT_ONCE)
         columns = (
             ids[part].tolist(),
             [_value_text(value, table.decimals) for value in table.values[part].tolist()],

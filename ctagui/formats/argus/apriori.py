@@ -93,7 +93,9 @@ def apply_apriori(
     """The table after each line in turn, and notes. Costs become the cells' weights."""
     text, notes = read_text(apriori.path, encoding)
     first_line = text.strip().split("\n")[0]
-    separator = apriori.separator or max(";,\t|", key=first_line.count)
+    separator = apriori.separator or ""
+    if not separator or separator not in first_line:
+        separator = next((mark for mark in "\t;|" if mark in first_line.strip()), ",")
     marks, skipped = _Marks(table), []
     for number, line in enumerate(text.split("\n"), start=1):
         if not line.strip(f" \t{separator}"):

@@ -95,7 +95,7 @@ def read_batch(path: Path, options: ReadOptions | None = None) -> Batch:
             metadata = read_metadata(plan.metadata, plan.data, plan.is_microdata, options.encoding)
             metadata = replace(metadata, folders=(*metadata.folders, path.parent))
             data = DataFile(plan.data, metadata, options)
-        if options.rules:
+        if options.rules and options.rules != plan.wanted.rules:
             plan.wanted = replace(plan.wanted, rules=options.rules)
             plan.notes.append("The rules given with --rule take the place of the job's own.")
         plan.aprioris += [Apriori(Path(options.apriori))] if options.apriori else []
@@ -126,7 +126,15 @@ def _job(plan: Plan, data: DataFile, name: str) -> Job:
         )
     table = with_argus_bounds(with_argus_weights(table, plan.power))
     table = replace(table, policy=replace(table.policy, absorb=plan.totals == "2"))
-    return Job(table, name=name, rules=rules, notes=(*plan.notes, *notes, *more))
+    # With these choices, the next period's data file can be read without a batch file.
+    reading = ReadOptions(
+        dims=plan.wanted.spanning,
+        value=plan.wanted.response,
+        metadata=str(plan.metadata.absolute()),
+    )
+    return Job(
+        table, name=name, rules=rules, reading=reading.to_json(), notes=(*plan.notes, *notes, *more)
+    )
 
 
 def _unmarked(table: Table) -> Table:

@@ -1,6 +1,7 @@
 """The columns of a table file or of microdata, in fixed or free format."""
 
 import csv
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from ctagui.formats.text import read_text
 _LINES_AT_ONCE = 20_000
 _SEPARATORS = (";", ",", "\t", "|")
 _NO_NUMBER = ("", "-")
+_ONE_QUOTED_FIELD = re.compile(r'"(?:[^"]|"")*+"')
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class DataFile:
     def __init__(self, path: Path, metadata: Metadata, options: ReadOptions) -> None:
         self.path, self.metadata, self.options = path, metadata, options
         text, self.notes = read_text(path, options.encoding)
-        lines = text.split("\n")
+        lines = _unwrapped(text.split("\n"), metadata)
         del text
         self._separator = metadata.separator and (options.separator or self._find_separator(lines))
         filler = f" \t\u00a0{self._separator or ''}"
@@ -97,7 +99,7 @@ class DataFile:
         return numbers
 
     def _number_texts(self, variable: Variable) -> list[str]:
-        absent = {*_NO_NUMBER, *variable.missing}
+        absent = {*_NO_NUMBER, *variable.missing, *self.options.empty}
         stripped = map(str.strip, self.column(variable).texts)
         return ["" if text in absent else text for text in stripped]
 
@@ -194,12 +196,20 @@ class DataFile:
             return False
         words = [unquoted(field).casefold() for field in line.split(self._separator)]
         names = [variable.name.casefold() for variable in self.metadata.variables]
-        if words[: len(names)] == names:
+        if words[: len(names)] == names or words[0] == "sep=":
             return True
         one_field = len(names) > 1 and not any(words[1:])
         return (
             one_field and not is_number(words[0]) and (len(words) == 1 or " " in words[0].strip())
         )
+
+
+def _unwrapped(lines: list[str], metadata: Metadata) -> list[str]:
+    """A spreadsheet that took each line for one field saves the whole of it in quotes."""
+    filled = filter(None, map(str.strip, lines))
+    if len(metadata.variables) < 2 or not all(map(_ONE_QUOTED_FIELD.fullmatch, filled)):
+        return lines
+    return [unquoted(line).replace('""', '"') for line in lines]
 
 
 def _left_aligned(lines: list[str], span: slice, short_lines: int) -> bool:

@@ -25,10 +25,16 @@ def read_microdata(data: DataFile, wanted: Specification) -> tuple[Table, list[s
     )
     shadow = None if shadow is response else shadow
     weight = _weight(data, wanted, notes)
-    holding, request = None if weight else metadata.first("HOLDING"), metadata.first("REQUEST")
+    holding, request = (
+        metadata.named(name) if name else metadata.first(role)
+        for name, role in ((data.options.holding, "HOLDING"), (data.options.request, "REQUEST"))
+    )
+    if weight and holding:
+        notes.append(f"The holdings in {holding.name} are not used, as the records are weighted.")
+        holding = None
     numeric = [variable for variable in (response, shadow, cost, weight) if variable]
     data.load([*variables, *numeric, *filter(None, (holding, request))])
-    spanning, numbers = read_spanning(data, variables), data.numbers(numeric)
+    spanning, numbers = read_spanning(data, variables, wanted.known), data.numbers(numeric)
     if weight:
         data.refuse(~(numbers[weight] > 0), f"{weight.name} must be a sampling weight above 0")
 

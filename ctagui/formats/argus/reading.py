@@ -19,6 +19,7 @@ from ctagui.formats.options import ReadOptions
 from ctagui.formats.sheet.words import listed
 from ctagui.problem.problem import Status
 from ctagui.project import Job
+from ctagui.table.dimension import Dimension
 from ctagui.table.rules import Ruling, judge, parse_rules, with_manual_levels
 from ctagui.table.table import Table
 
@@ -30,15 +31,23 @@ class NoCompanionError(InputError):
     """Data have no metadata beside them, or metadata no data."""
 
 
-def read_argus(path: Path, options: ReadOptions) -> Job:
-    """Read a data file, or the one beside an .rda file, and apply the options' rules."""
+def read_argus(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()) -> Job:
+    """Read a data file, or the one beside an .rda file, and apply the options' rules.
+
+    Args:
+        known: An earlier period's dimensions, which stand in for hierarchy files that are gone.
+    """
     path, metadata = find_metadata(path, options)
     if metadata.is_microdata and not options.dims:
         names = listed((v.name for v in metadata.variables if v.spans_tables), most=20)
         raise InputError(f"these are microdata; choose among {names} with --dims", path)
     data = DataFile(path, metadata, options)
     wanted = Specification(
-        options.dims, options.value or "", cost=options.cost or "", rules=options.rules
+        options.dims,
+        options.value or "",
+        cost=options.cost or "",
+        rules=options.rules,
+        known=tuple(known),
     )
     table, notes = read_cells(data, wanted)
     if not options.metadata and path.stem.casefold() != metadata.path.stem.casefold():

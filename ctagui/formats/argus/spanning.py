@@ -1,5 +1,7 @@
 """From a spanning variable and its codes to a dimension."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -28,12 +30,17 @@ class Spanning:
     notes: tuple[str, ...]
 
 
-def read_spanning(data: DataFile, variables: Sequence[Variable]) -> Spanning:
+def read_spanning(
+    data: DataFile, variables: Sequence[Variable], known: Sequence[Dimension]
+) -> Spanning:
     if len(set(variables)) < len(variables):
         raise InputError("a variable can span a table only once", data.metadata.path)
     data.load(variables)
     notes: list[str] = []
-    dimensions = tuple(_labelled(data, v, _dimension(data, v), notes) for v in variables)
+    earlier = dict(zip(variables, known, strict=False))
+    dimensions = tuple(
+        _labelled(data, v, _dimension(data, v, earlier.get(v), notes), notes) for v in variables
+    )
     try:
         check_shape([len(dimension) for dimension in dimensions])
     except InputError as error:
@@ -60,15 +67,23 @@ def in_argus_order(codes: Sequence[str]) -> list[str]:
     return sorted(codes, key=lambda code: (len(code), code))
 
 
-def _dimension(data: DataFile, variable: Variable) -> Dimension:
+def _dimension(
+    data: DataFile, variable: Variable, earlier: Dimension | None, notes: list[str]
+) -> Dimension:
     total = tidy(data.options.total or variable.argument("TOTCODE") or "") or TOTAL
     left_out = {"", total.casefold(), *map(str.casefold, variable.missing)}
     texts = data.column(variable).texts
     present = [index for index, text in enumerate(texts) if tidy(text).casefold() not in left_out]
-    if hierarchy := _hierarchy_file(data, variable):
+    if path := _hierarchy_file(data, variable):
         lead = variable.argument("HIERLEADSTRING")
-        read = read_hrc(hierarchy, variable.name, total, lead, data.options.encoding)
-        parent_of = {read.codes[c]: read.codes[read.parents[c]] for c in range(1, len(read))}
+        renamed = notes if data.metadata.is_microdata else None
+        read = read_hrc(path, variable.name, total, lead, data.options.encoding, renamed)
+        parent_of = _parent_codes(read, total)
+    elif "HIERCODELIST" in variable.keywords:
+        if not earlier:
+            raise data.metadata.not_found(variable, "HIERCODELIST")
+        parent_of = _parent_codes(earlier, total)
+        notes.append(f"The hierarchy file of {variable.name} is gone, so the earlier one is kept.")
     elif "HIERLEVELS" in variable.keywords:
         parent_of = _by_prefix(data, variable, present, total)
     else:
@@ -84,11 +99,16 @@ def _hierarchy_file(data: DataFile, variable: Variable) -> Path | None:
     for name, source in data.options.hierarchies.items():
         if data.metadata.named(name) is variable:
             return Path(source)
-    if "HIERCODELIST" not in variable.keywords:
-        return None
-    if found := data.metadata.file(variable, "HIERCODELIST"):
-        return found
-    raise data.metadata.not_found(variable, "HIERCODELIST")
+    return data.metadata.file(variable, "HIERCODELIST")
+
+
+def _parent_codes(dimension: Dimension, total: str) -> dict[str, str]:
+    pairs = zip(dimension.codes, dimension.parents, strict=True)
+    return {
+        code: dimension.codes[parent] if dimension.depths[parent] else total
+        for code, parent in pairs
+        if parent >= 0
+    }
 
 
 def _by_prefix(
@@ -120,17 +140,30 @@ def _labelled(
     if len(set(unpadded)) == len(unpadded):
         labels = {c: bare for c, bare in zip(dimension.codes, unpadded, strict=True) if c != bare}
     if path := data.metadata.file(variable, "CODELIST"):
-        try:
-            text, guesses = read_text(path, data.options.encoding)
-        except InputError as error:
-            text, guesses = "", [f"{error}, so {variable.name} has no labels."]
-        notes += guesses
-        separator = next((mark for mark in ",;\t" if mark in text.strip().split("\n")[0]), ",")
-        for code, _, label in (line.partition(separator) for line in text.split("\n")):
-            labels[tidy(unquoted(code))] = tidy(unquoted(label))
+        labels |= _code_list(path, dimension, data.options.encoding, notes)
     elif "CODELIST" in variable.keywords:
         notes.append(f"{data.metadata.not_found(variable, 'CODELIST')}, so there are no labels.")
     return replace(dimension, labels=tuple(labels.get(code, "") for code in dimension.codes))
+
+
+def _code_list(
+    path: Path, dimension: Dimension, encoding: str | None, notes: list[str]
+) -> dict[str, str]:
+    """The labels in a .cdl file. They are only for show, so a faulty file is no error."""
+    try:
+        text, guesses = read_text(path, encoding)
+    except InputError as error:
+        notes.append(f"{error}, so {dimension.name} has no labels.")
+        return {}
+    lines = text.split("\n")
+    marks = Counter(found[0] for line in lines if (found := re.search("[,;\t]", line)))
+    separator = max(",;\t", key=marks.__getitem__)
+    labels = {}
+    for code, _, label in (line.partition(separator) for line in lines):
+        if code.strip() and (category := category_of(dimension, unquoted(code))) is not None:
+            labels[dimension.codes[category]] = tidy(unquoted(label.rstrip(f" {separator}")))
+    notes += guesses if labels else [f"{path.name} has none of the codes of {dimension.name}."]
+    return labels
 
 
 def _categories(data: DataFile, variable: Variable, dimension: Dimension) -> Ints:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ctagui.errors import InputError
 from ctagui.formats.argus.metadata import Metadata, Variable
+from ctagui.table.dimension import Dimension
 from ctagui.table.rule_notation import parse_rules
 
 COUNTS = "<freq>"
@@ -13,13 +14,18 @@ FREQUENCY_COST, UNITY_COST, DISTANCE_COST = "-1", "-2", "-3"
 
 @dataclass(frozen=True)
 class Specification:
-    """Variables by name, as <SPECIFYTABLE> gives them. "" takes the default."""
+    """Variables by name, as <SPECIFYTABLE> gives them. "" takes the default.
+
+    Attributes:
+        known: An earlier period's dimensions, which stand in for files that are gone.
+    """
 
     spanning: tuple[str, ...]
     response: str = ""
     shadow: str = ""
     cost: str = ""
     rules: tuple[str, ...] = ()
+    known: tuple[Dimension, ...] = ()
 
     @property
     def of_counts(self) -> bool:

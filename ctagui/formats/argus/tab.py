@@ -1,5 +1,6 @@
 """Table files (.tab): one cell a line, with the columns that the metadata describe."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from ctagui.formats.argus.data_file import DataFile
 from ctagui.formats.argus.metadata import Metadata, Variable
 from ctagui.formats.argus.spanning import read_spanning
 from ctagui.formats.argus.specification import Specification, numeric_variable
+from ctagui.formats.sheet.statuses import NUMBERED
 from ctagui.formats.sheet.words import listed
 from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, plain
 from ctagui.problem.problem import Status
@@ -17,12 +19,6 @@ from ctagui.table import facts
 from ctagui.table.additivity import recompute_totals
 from ctagui.table.table import Reason, Table
 
-# tau-Argus's own status numbers, which its files may have instead of letters.
-_NUMBERED = (
-    dict.fromkeys((1, 2, 11, 12, 13), Status.SAFE)
-    | dict.fromkeys(range(3, 10), Status.SENSITIVE)
-    | {10: Status.FROZEN, 14: Status.EMPTY}
-)
 _LISTED_CHANGES = 10
 
 
@@ -33,7 +29,7 @@ def read_tab(data: DataFile, wanted: Specification, *, recompute: bool) -> tuple
     """
     metadata = data.metadata
     data.load(metadata.variables)
-    spanning = read_spanning(data, _spanning_variables(metadata, wanted))
+    spanning = read_spanning(data, _spanning_variables(metadata, wanted), wanted.known)
     table, notes = Table.blank(spanning.dimensions), list(spanning.notes)
     cells = np.ravel_multi_index(spanning.categories, table.shape).astype(np.int64)
     _check_repeats(data, table, cells)
@@ -70,6 +66,7 @@ def read_tab(data: DataFile, wanted: Specification, *, recompute: bool) -> tuple
         value_name=response.name,
     )
     try:
+        notes += _unnamed_totals(table, spanning.categories)
         table = _with_computed_totals(table, given, recompute, notes)
 
         def figures(variable: Variable) -> Floats:
@@ -126,7 +123,7 @@ def _statuses(
     data.refuse(np.abs(values) >= 10.0**MAX_DIGITS, f"the value has over {MAX_DIGITS} digits")
     status = np.full(len(data), Status.SAFE, dtype=np.int8)
     if variable := data.metadata.first("STATUS"):
-        meanings = {str(number): meaning for number, meaning in _NUMBERED.items()}
+        meanings = {str(number): meaning for number, meaning in NUMBERED.items()}
         meanings |= {"": Status.EMPTY, "E": Status.EMPTY, "M": Status.SAFE}
         declared = (Status.SAFE, Status.SENSITIVE, Status.FROZEN)
         meanings |= dict(zip(data.metadata.letters, declared, strict=True))
@@ -150,6 +147,20 @@ def _statuses(
             f"and count as empty; the first is on line {data.line_number(int(dropped.argmax()))}."
         )
     return status
+
+
+def _unnamed_totals(table: Table, categories: Sequence[Ints]) -> Iterator[str]:
+    """Warn of a total under another code, which would be counted as one more part."""
+    for axis, dimension in enumerate(table.dimensions):
+        if len(dimension) < 4 or not dimension.is_leaf[categories[axis]].all():
+            continue
+        layers = np.moveaxis(table.values.reshape(table.shape), axis, 0).reshape(len(dimension), -1)
+        halves = np.isclose(2 * layers, layers.sum(axis=0), rtol=1e-6).all(axis=1)
+        if halves.sum() == 1 and layers.any():
+            yield (
+                f"'{dimension.codes[halves.argmax()]}' equals the sum of the other codes of "
+                f"{dimension.name}. If it is their total, say so with <TOTCODE> or --total."
+            )
 
 
 def _with_computed_totals(table: Table, given: Floats, everywhere: bool, notes: list[str]) -> Table:

@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
 
 from ctagui.errors import CtaError
 from ctagui.formats.argus.metadata import Metadata
-from ctagui.formats.argus.reading import ARGUS_SUFFIXES, NoCompanionError, find_metadata, read_argus
+from ctagui.formats.argus.reading import ARGUS_SUFFIXES, NoCompanionError, find_metadata
 from ctagui.formats.argus.specification import COUNTS
 from ctagui.formats.options import ReadOptions
+from ctagui.formats.reading import read_jobs
 from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.dialogs.file_field import FileField
 from ctagui.gui.widgets import plain_label, sentence, set_role
@@ -93,7 +94,7 @@ class ArgusDialog(QDialog):
         self._say("Reading\N{HORIZONTAL ELLIPSIS}", "muted", can_open=False)
         self._task = run_in_background(
             self,
-            lambda: read_argus(path, options),
+            lambda: read_jobs(path, options)[0],
             self._opened,
             lambda error: self._say(sentence(error), "error", can_open=True),
         )

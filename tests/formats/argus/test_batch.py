@@ -3,6 +3,7 @@ import pytest
 
 from ctagui.errors import CtaError, InputError
 from ctagui.formats.argus.batch import read_batch
+from ctagui.formats.reading import next_period
 from ctagui.table.posing import check_posable
 from tests.argus_files import FILES, change, sensitive
 
@@ -38,6 +39,12 @@ def test_costs(folder, cost, weight):
     assert read(folder, '"Sales"||', f'"Sales"||{cost}').jobs[0].table.weights[1] == weight
 
 
+def test_the_next_period_needs_only_the_data(folder):
+    job = read(folder, FILES["job.arb"], MICRODATA.format("Sales")).jobs[0]
+    (folder / "2025.asc").write_text(FILES["firms.asc"].replace(" 100.0", " 200.0"))
+    assert sensitive(next_period(job, folder / "2025.asc").table)["01", "L"] == (30, 30)
+
+
 def test_a_bound_makes_room_for_a_level(folder):
     change(folder / "marks.hst", "7.5", "900")
     table = read(folder).jobs[0].table
@@ -71,6 +78,7 @@ def test_totals_are_checked_recomputed_or_absorbed(folder):
         ("<SPECIFYTABLE>", "<specifytable>"),
         ('"Region""Size"|"Sales"||', '"region" "SIZE" | "sales" | "" | "" , 1'),
         ("<APRIORI>", "<APRIORY>"),
+        ('1,",",0,0', '1,";",0,0'),
         ('1,",",0,0', '1,","'),
         ("P(15,1)|", "p( 15 )\n<SAFETYRULE> "),
     ],

@@ -65,6 +65,22 @@ def test_microdata_with_holdings(argus):
     assert_same_cells(table, argus / "enterprise/expected/test_1.txt")
 
 
+@pytest.mark.parametrize(
+    ("dims", "name"), [(("act", "region"), "test_2b"), (("region", "product"), "test_3b")]
+)
+def test_other_tables_of_those_microdata(argus, dims, name):
+    options = ReadOptions(dims=dims, value="turnover", rules=ON_HOLDINGS)
+    table = read_argus(argus / "enterprise/example_enterprise.asc", options).table
+    assert_same_cells(table, argus / f"enterprise/expected/{name}.txt")
+
+
+def test_a_hierarchy_with_two_groups_of_one_code(argus):
+    options = ReadOptions(dims=("region", "mun"), value="turnover", rules=ON_HOLDINGS)
+    job = read_argus(argus / "enterprise/example_enterprise.asc", options)
+    assert counts(job.table)[:2] == (3390, 36)
+    assert "the group '11' twice" in job.notes[0]
+
+
 def test_free_microdata_with_cell_key_metadata(argus):
     options = ReadOptions(dims=("Sex", "Age"))
     table = read_argus(argus / "free_format_microdata/microdata.rda", options).table

@@ -64,6 +64,9 @@ def test_any_encoding_and_line_ending(folder, encoding, ending):
         ("sales.tab", '"Total";"Total"', "region;size;sales;firms;top1;top2;status\n;"),
         ("sales.tab", '"Z";"S"', '"Z";"L";-;-;-;-;\n"02";"S";0;0;0;0;s\n"Z";"S"'),
         ("sales.tab", '"N";"S";110.0;3;40;40;s\n', ""),
+        ("sales.tab", '"Total";"Total"', "sep=;\n;"),
+        ("region.cdl", "\n", ",,\n"),
+        ("region.cdl", FILES["region.cdl"], "N;North\n01;Hill, upper\n02;C\u00f4te"),
         ("sales.rda", "<RECODEABLE>", "<recodable> // spans the table"),
         ("sales.rda", '"Total"', "Total"),
         ("region.cdl", "N,North", ' "N" , North '),
@@ -72,6 +75,23 @@ def test_any_encoding_and_line_ending(folder, encoding, ending):
 def test_files_as_people_save_them(folder, name, old, new):
     change(folder / name, old, new)
     assert_is_the_sales_table(read(folder).table)
+
+
+def test_lines_that_a_spreadsheet_put_in_quotes(folder):
+    lines = FILES["sales.tab"].replace('"', '""').splitlines()
+    (folder / "sales.tab").write_text("".join(f'"{line}"\n' for line in lines))
+    assert_is_the_sales_table(read(folder).table)
+
+
+def test_a_total_under_another_code_gets_a_warning(folder):
+    change(folder / "sales.tab", ';"Total"', ';"All"')
+    assert "'All' equals the sum of the other codes of Size" in read(folder).notes[0]
+
+
+def test_an_earlier_hierarchy_stands_in_for_a_file_that_is_gone(folder):
+    earlier = read(folder).table.dimensions
+    (folder / "region.hrc").unlink()
+    assert_is_the_sales_table(read_argus(folder / "sales.tab", ReadOptions(), earlier).table)
 
 
 def test_the_order_of_the_lines_does_not_matter(folder):
