@@ -108,7 +108,7 @@ def apply_theme(dark: bool) -> None:
     sheet = (RESOURCES / "style.qss").read_text(encoding="utf-8")
     for name in sorted(vars(theme), key=len, reverse=True):
         sheet = sheet.replace(f"@{name}", getattr(theme, name).name(QColor.NameFormat.HexArgb))
-    app.setStyleSheet(sheet)
+    app.setStyleSheet(sheet.replace("@icons", (RESOURCES / "icons").as_posix()))
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QUrl
@@ -84,11 +85,7 @@ class Page(QTextBrowser):
         document.setIndentWidth(22)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                style = frame.format()
-                style.setCellPadding(5)
-                style.setBorderBrush(colours().border)
-                style.setBottomMargin(12)
-                frame.setFormat(style)
+                _dress_table(frame)
         block = document.begin()
         while block.isValid():
             self._dress_block(block)
@@ -124,9 +121,26 @@ class Page(QTextBrowser):
             smooth = Qt.TransformationMode.SmoothTransformation
             scaled = picture.scaledToWidth(round(width * sharpness), smooth)
             kind = QTextDocument.ResourceType.ImageResource
-            self.document().addResource(kind, QUrl(style.name()), scaled)
+            address = self.document().baseUrl().resolved(QUrl(style.name()))
+            self.document().addResource(kind, address, scaled)
             style.setWidth(width)
             piece.setCharFormat(style)
+
+
+def _dress_table(table: QTextTable) -> None:
+    style = table.format()
+    style.setBorder(0)
+    style.setCellSpacing(0)
+    style.setCellPadding(6)
+    style.setTopMargin(10)
+    table.setFormat(style)
+    for row, column in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(row, column)
+        look = cell.format().toTableCellFormat()
+        look.setBottomBorder(1)
+        look.setBottomBorderStyle(style.BorderStyle.BorderStyle_Solid)
+        look.setBottomBorderBrush(colours().line if row else colours().border)
+        cell.setFormat(look)
 
 
 def _pieces(block: QTextBlock) -> Iterator[QTextCursor]:
@@ -165,6 +179,7 @@ class Manual(QWidget):
         self.contents.currentRowChanged.connect(self._turn_to)
         self.words.returnPressed.connect(self._find_next)
         self.contents.setCurrentRow(0)
+        self.page.setFocus()
         self.resize(self.screen().availableSize().boundedTo(parent.size()) * 0.88)
 
     def _turn_to(self, row: int) -> None:

@@ -58,7 +58,7 @@ class ProgressPlot(Plot):
         if story.distances:
             solid = pen(theme.accent, 2)
             self.series["Safe table"] = pg.PlotCurveItem(*distances, pen=solid, antialias=True)
-        low, high = _range(story)
+        low, high = _range(story, start + (end - start) / 4)
         if story.backtracks:
             self.series["Backtrack"] = pg.PlotCurveItem(
                 np.repeat(story.backtracks, 2),
@@ -97,16 +97,23 @@ def _overlap(*lines: tuple[Floats, Floats]) -> list[tuple[Floats, Floats]]:
     return cut
 
 
-def _range(story: Story) -> tuple[float, float]:
-    """Leaves out a wild first table or a weak first bound, which would flatten all the rest."""
+def _range(story: Story, settled: float) -> tuple[float, float]:
+    """A wild first table or a weak first bound would flatten all the rest, so it is left out.
+
+    Whatever still holds at the moment `settled` is in.
+    """
     values = [value for _, value in (*story.distances, *story.bounds, *story.objectives)]
     if not values:
         return 0.0, 1.0
     low, high = min(values), max(values)
     if story.distances:
-        best = story.distances[-1][1]
-        proved = story.bounds[-1][1] if story.bounds else low
-        reach = max(4 * (best - proved), 0.25 * best)
-        low, high = max(low, proved - reach), min(high, best + reach)
-    margin = 0.06 * (high - low) or 0.02 * high or 1.0
+        top = _value_at(story.distances, settled)
+        bottom = _value_at(story.bounds, settled) if story.bounds else low
+        reach = max(top - bottom, 0.02 * top)
+        low, high = max(low, bottom - reach), min(high, top + reach)
+    margin = 0.08 * (high - low) or 0.02 * high or 1.0
     return max(low - margin, 0.0), high + margin
+
+
+def _value_at(points: list[tuple[float, float]], moment: float) -> float:
+    return next((value for seconds, value in points[::-1] if seconds <= moment), points[0][1])

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from ctagui.gui.dialogs.importing import ImportDialog
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
@@ -13,6 +12,7 @@ from ctagui.formats.cta import load_project, save_project
 from ctagui.formats.jj import write_jj
 from ctagui.gui import preferences
 from ctagui.gui.dialogs.argus import ArgusDialog
+from ctagui.gui.dialogs.importing import ImportDialog
 from ctagui.gui.dialogs.new_table import NewTableDialog
 from ctagui.gui.window.main import MainWindow
 from ctagui.project import Job
@@ -187,7 +187,9 @@ def test_the_import_dialog_can_be_asked_for(user, tmp_path):
     user.choose_file(path)
     user.do.import_.trigger()
     dialog = user.dialog(ImportDialog)
-    user.wait(lambda: dialog.accept() or user.session.jobs)
+    user.wait(dialog.open_button.isEnabled)
+    user.click(dialog.open_button)
+    user.wait(lambda: user.session.jobs)
     assert user.session.table.shape == (3, 3) and user.session.source == path
 
 
