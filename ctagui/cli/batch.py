@@ -27,6 +27,9 @@ def run_batch(
         if len(batch.jobs) > 1:
             names = " x ".join(dimension.name for dimension in job.table.dimensions)
             say(f"Table {number} of {len(batch.jobs)}: {job.table.value_name} by {names}")
+        if not wanted:
+            remedy = "-o FILE" if len(batch.jobs) == 1 else f"--table {number} -o FILE"
+            say(f"Nothing will be written for this table, as no output applies; use {remedy}.")
         runs.append(run := protect(job))
         for output in wanted:
             if run.status != "safe":
@@ -36,9 +39,6 @@ def run_batch(
             files = ", ".join(map(str, output.files(run.table)))
             warning = " (confidential: holds true values)" if output.is_confidential else ""
             say(f"Wrote {files}{warning}")
-        if run.status == "safe" and not wanted:
-            remedy = "name a file with -o" if len(batch.jobs) == 1 else "add a <WRITETABLE>"
-            say(f"The job names no output that applies to this table; to keep it, {remedy}.")
         if run.ending == "stopped" and number < len(batch.jobs):
             say(f"The tables after table {number} were not protected.")
             break

@@ -79,6 +79,18 @@ def recompute_totals(table: Table) -> Table:
     return replace(table, values=values, status=status)
 
 
+def recomputation_note(before: Table, after: Table, cells: Ints, most: int | None = None) -> str:
+    """What became of these totals, of which the first `most` are listed."""
+    lines = [
+        f"  {before.cell_name(cell)}: from {plain(before.values[cell])} "
+        f"to {plain(after.values[cell])}"
+        for cell in cells[:most].tolist()
+    ]
+    if len(lines) < len(cells):
+        lines.append(f"  and {len(cells) - len(lines):,} more")
+    return "\n".join([f"Recomputing changed {len(cells):,} of the totals:", *lines])
+
+
 def _along(table: Table, equation: int) -> str:
     if table.listed_sums is not None or len(table.dimensions) == 1:
         return ""

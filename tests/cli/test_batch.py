@@ -1,4 +1,5 @@
 import csv
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -101,3 +102,31 @@ def test_a_stopped_run_ends_the_job_and_writes_nothing_unsafe(done, tmp_path):
         "The tables after table 1 were not protected.",
     ]
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_the_command_writes_beside_the_job_and_check_accepts_that(ctagui, folder):
+    write_files(folder / "job")
+    assert ctagui("protect job/job.arb")[0] == 0
+    assert ctagui("check job/job.arb job/out.csv")[0] == 0
+
+
+def test_a_file_named_on_the_command_line_replaces_the_outputs(ctagui, folder):
+    write_files(folder)
+    assert ctagui("protect job.arb -o mine.csv")[0] == 0
+    assert [(folder / name).exists() for name in ("mine.csv", "out.csv")] == [True, False]
+
+
+def test_a_job_that_would_overwrite_its_input_is_not_started(ctagui, folder, no_solving):
+    change(write_files(folder) / "job.arb", "out.csv", "sales.tab")
+    code, _, errors = ctagui("protect job.arb")
+    assert (code, "sales.tab is an input" in errors) == (2, True)
+
+
+def test_a_job_of_somebody_else_for_another_method(ctagui, folder, shared):
+    shutil.copytree(
+        shared / "data/argus/rtauargus/ex1", folder / "ex1", copy_function=shutil.copyfile
+    )
+    code, *printed = ctagui("protect ex1/ex1.arb")
+    assert code == 0
+    for words in ("asks for MOD", "type 4 does not apply", "Nothing will be written", "Safe"):
+        assert words in "".join(printed)

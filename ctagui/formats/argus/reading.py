@@ -64,6 +64,17 @@ def read_argus(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()
     )
 
 
+def is_argus_data(path: Path) -> bool:
+    """Whether the suffix says so, or this is a text file with microdata's .rda of its name."""
+    if path.suffix.lower() not in (".csv", ".txt"):
+        return path.suffix.lower() in ARGUS_SUFFIXES
+    try:
+        metadata = find_metadata(path, ReadOptions())[1]
+    except InputError:
+        return False
+    return metadata.is_microdata and metadata.path.stem.casefold() == path.stem.casefold()
+
+
 def find_metadata(path: Path, options: ReadOptions) -> tuple[Path, Metadata]:
     """The data file and its metadata, given either."""
     if path.suffix.lower() == ".rda":

@@ -13,13 +13,13 @@ from ctagui.formats.argus.spanning import read_spanning
 from ctagui.formats.argus.specification import Specification, numeric_variable
 from ctagui.formats.sheet.statuses import NUMBERED
 from ctagui.formats.sheet.words import listed
-from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, plain
+from ctagui.problem.decimals import MAX_DIGITS, decimals_needed
 from ctagui.problem.problem import Status
 from ctagui.table import facts
-from ctagui.table.additivity import recompute_totals
+from ctagui.table.additivity import recomputation_note, recompute_totals
 from ctagui.table.table import Reason, Table
 
-_LISTED_CHANGES = 10
+_LISTED_CHANGES = 100
 
 
 def read_tab(data: DataFile, wanted: Specification, *, recompute: bool) -> tuple[Table, list[str]]:
@@ -172,13 +172,7 @@ def _with_computed_totals(table: Table, given: Floats, everywhere: bool, notes: 
     if count := np.count_nonzero(absent & (summed.status != Status.EMPTY)):
         notes.append(f"{count:,} of the totals are not in the file and were computed.")
     if changed.size:
-        lines = [
-            f"  {table.cell_name(cell)}: {plain(given[cell])} is now {plain(summed.values[cell])}"
-            for cell in changed[:_LISTED_CHANGES].tolist()
-        ]
-        if changed.size > _LISTED_CHANGES:
-            lines.append(f"  and {changed.size - _LISTED_CHANGES:,} more")
-        notes.append("\n".join([f"Recomputing changed {changed.size:,} of the totals:", *lines]))
+        notes.append(recomputation_note(table, summed, changed, _LISTED_CHANGES))
     return replace(
         table,
         values=np.where(computed, summed.values, table.values),

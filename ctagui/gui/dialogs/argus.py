@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from ctagui.errors import CtaError
 from ctagui.formats.argus.metadata import Metadata
-from ctagui.formats.argus.reading import ARGUS_SUFFIXES, NoCompanionError, find_metadata
+from ctagui.formats.argus.reading import NoCompanionError, find_metadata, is_argus_data
 from ctagui.formats.argus.specification import COUNTS
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.reading import read_jobs
@@ -29,16 +29,10 @@ from ctagui.project import Job
 
 def wants_dialog(path: Path) -> bool:
     """Whether this is tau-Argus data that cannot be opened without asking something first."""
-    suffix = path.suffix.lower()
-    if suffix not in (*ARGUS_SUFFIXES, ".csv", ".txt"):
-        return False
     try:
-        metadata = find_metadata(path, ReadOptions())[1]
+        return is_argus_data(path) and find_metadata(path, ReadOptions())[1].is_microdata
     except CtaError:
-        return suffix in ARGUS_SUFFIXES and path.exists()
-    if suffix in ARGUS_SUFFIXES:
-        return metadata.is_microdata
-    return metadata.is_microdata and metadata.path.stem.casefold() == path.stem.casefold()
+        return path.exists()
 
 
 class ArgusDialog(QDialog):

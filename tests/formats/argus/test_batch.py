@@ -63,7 +63,7 @@ def test_the_status_column_counts_only_without_rules(folder):
 def test_totals_are_checked_recomputed_or_absorbed(folder):
     change(folder / "sales.tab", "500.5", "520.5")
     [job] = read(folder).jobs
-    assert "Total / Total: 520.5 is now 500.5" in job.notes[0]
+    assert "Total / Total: from 520.5 to 500.5" in job.notes[0]
     assert (
         "absorbs" in check_posable(read(folder, "<READTABLE> 1", "<READTABLE> 2").jobs[0].table)[0]
     )
