@@ -1,5 +1,6 @@
 """From a table and its policy to the problem that is solved and audited."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -125,21 +126,24 @@ def _wanted_decimals(table: Table) -> int:
 
 
 def _check_cells(table: Table) -> None:
-    def refuse(wrong: Flags, cause: str) -> None:
+    for wrong, cause in contradictions(table):
         if count := int(wrong.sum()):
             others = f" (and so for {count - 1:,} more)" if count > 1 else ""
             raise InputError(f"{table.cell_name(int(wrong.argmax()))} {cause}{others}")
 
+
+def contradictions(table: Table) -> Iterator[tuple[Flags, str]]:
+    """Each way in which a cell can contradict itself, with the cells that do."""
     sensitive = table.status == Status.SENSITIVE
     free = sensitive | (table.status == Status.SAFE)
     usable = np.isfinite(table.lpl + table.upl) & (table.lpl >= 0) & (table.upl >= 0)
-    refuse(~np.isfinite(table.values), "has a value that is not a finite number")
-    refuse((table.status == Status.EMPTY) & (table.values != 0), "is empty but has a value")
-    refuse(sensitive & ~usable, "has a protection level that is negative or not a number")
-    refuse(sensitive & (table.lpl + table.upl == 0), "is sensitive but has no protection level")
+    yield ~np.isfinite(table.values), "has a value that is not a finite number"
+    yield (table.status == Status.EMPTY) & (table.values != 0), "is empty but has a value"
+    yield sensitive & ~usable, "has a protection level that is negative or not a number"
+    yield sensitive & (table.lpl + table.upl == 0), "is sensitive but has no protection level"
     for direction, levels in ((Direction.UP, table.upl), (Direction.DOWN, table.lpl)):
         forced = sensitive & (table.directions == direction)
-        refuse(forced & (levels == 0), f"must go {direction.name.lower()}, where its level is 0")
-    refuse((table.weights < 0) | np.isinf(table.weights), "has a negative or infinite weight")
-    refuse(free & (table.values < table.lower), "has a value below its lower bound")
-    refuse(free & (table.values > table.upper), "has a value above its upper bound")
+        yield forced & (levels == 0), f"must go {direction.name.lower()}, where its level is 0"
+    yield (table.weights < 0) | np.isinf(table.weights), "has a negative or infinite weight"
+    yield free & (table.values < table.lower), "has a value below its lower bound"
+    yield free & (table.values > table.upper), "has a value above its upper bound"
