@@ -14,11 +14,13 @@ from PySide6.QtWidgets import QApplication
 
 from ctagui.examples import EXAMPLES
 from ctagui.gui import preferences
-from ctagui.gui.background import finish_tasks
+from ctagui.gui.background import finish_tasks, is_working
 from ctagui.gui.window.faults import reporting_faults
 from ctagui.gui.window.main import MainWindow
 
 _COLLECT_MS = 500
+# So many new objects are a worker's, slow to look through and mostly gone when it has finished.
+_WORTH_WAITING = range(20_000, 5_000_000)
 # Each call from Qt into Python waits up to this long for a busy worker, and a frame has hundreds.
 _SWITCH_SECONDS = 0.0001
 
@@ -29,7 +31,7 @@ class _Application(QApplication):
     file_requested = Signal(object)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
+        if isinstance(event, QFileOpenEvent) and self.activeModalWidget() is None:
             self.file_requested.emit(Path(event.file()))
         return super().event(event)
 
@@ -84,6 +86,8 @@ def favouring_the_window() -> Iterator[None]:
 
 
 def _collect_if_due() -> None:
+    if gc.get_count()[0] in _WORTH_WAITING and is_working():
+        return
     counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
     if due := [age for age, (count, threshold) in enumerate(counts) if count > threshold]:
         gc.collect(due[-1])

@@ -75,6 +75,10 @@ def run_in_background(
     return task
 
 
+def is_working() -> bool:
+    return bool(_running)
+
+
 def finish_tasks() -> None:
     """Wait for every task and drop its result, as the program ends."""
     while _running:

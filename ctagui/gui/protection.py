@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -9,7 +10,7 @@ from ctagui.errors import CtaError
 from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.session import Session
 from ctagui.project import Run, run_protection
-from ctagui.solve.events import Event
+from ctagui.solve.events import Event, SafeTable
 from ctagui.solve.settings import Settings
 
 _TICK_MS = 150
@@ -43,6 +44,7 @@ class Protection(QObject):
         self._task: Task | None = None
         self._stop = threading.Event()
         self._began = 0.0
+        self._after: Callable[[], object] | None = None
         # Events are collected and shown in batches, so that no flood of them can stall the window.
         self._ticker = QTimer(self, interval=_TICK_MS)
         self._ticker.timeout.connect(self.progressed)
@@ -50,6 +52,11 @@ class Protection(QObject):
     @property
     def is_running(self) -> bool:
         return self._task is not None
+
+    @property
+    def has_safe_table(self) -> bool:
+        """Whether the run in progress has found something that abandoning it would lose."""
+        return self.is_running and any(isinstance(event, SafeTable) for event in self.events)
 
     @property
     def seconds(self) -> float:
@@ -81,11 +88,20 @@ class Protection(QObject):
         """End the run and keep the best safe table so far."""
         self._stop.set()
 
+    def stop_then(self, then: Callable[[], object]) -> None:
+        """Go on once the session has the result of the run in progress, if there is one."""
+        if self.is_running:
+            self._after = then
+            self.stop()
+        else:
+            then()
+
     def abandon(self) -> None:
         """End the run and drop its result."""
         if self._task is not None:
             self._stop.set()
             self._task.cancel()
+            self._after = None
             self._idle()
             self.ended.emit()
 
@@ -102,8 +118,15 @@ class Protection(QObject):
         self._session.add_run(run, job_index)
         self.ended.emit()
         self.finished.emit(run)
+        self._go_on()
 
     def _fail(self, error: CtaError) -> None:
         self._idle()
         self.ended.emit()
         self.failed.emit(error)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        after, self._after = self._after, None
+        if after is not None:
+            after()

@@ -15,6 +15,8 @@ from ctagui.table.dimension import Dimension
 from ctagui.table.table import Table
 
 _UNDO_STEPS = 200
+# A step may hold its own copy of several arrays, so the largest tables get fewer steps.
+_UNDO_CELLS = 50_000_000
 _NO_CELLS: Ints = np.zeros(0, dtype=np.int64)
 _NO_JOB = Job(Table.blank([Dimension.flat("Table", [])]))
 
@@ -51,7 +53,6 @@ class Session(QObject):
     def __init__(self, job: Job | None = None) -> None:
         super().__init__()
         self.undo_stack = QUndoStack(self)
-        self.undo_stack.setUndoLimit(_UNDO_STEPS)
         self.jobs: tuple[Job, ...] = ()
         self.job_index = 0
         self.source: Path | None = None
@@ -85,6 +86,8 @@ class Session(QObject):
         self.project_file = source if source and source.suffix.lower() == ".cta" else None
         self._saved = tuple(jobs) if saved else ()
         self.undo_stack.clear()
+        cells = max((len(job.table) for job in jobs), default=1)
+        self.undo_stack.setUndoLimit(min(_UNDO_STEPS, _UNDO_CELLS // cells))
         self._show(tuple(jobs), 0, anew=True)
 
     def show_job(self, index: int) -> None:

@@ -13,7 +13,7 @@ from ctagui.gui.panels.listing import Row
 from ctagui.gui.widgets import sentence
 from ctagui.project import Run
 from ctagui.table.additivity import Discrepancies, discrepancies
-from ctagui.table.posing import check_posable
+from ctagui.table.posing import contradictions
 from ctagui.table.relaxation import explain_cells
 from ctagui.table.table import Table
 
@@ -52,14 +52,14 @@ class Diagnosis:
 
 def diagnose(table: Table, run: Run | None, before_recomputing: Table | None) -> Diagnosis:
     """The most pressing matter. `run` counts only if it was made on this very table."""
+    if contradicting := _contradicting(table):
+        return contradicting
     try:
         found = discrepancies(table)
-        if not table.policy.absorb and not found.within_rounding.all():
-            return _wrong_totals(table, found)
-        check_posable(table)
     except InputError as error:
-        rows = [Row((sentence(error),), icon="warning", colour="error")]
-        return Diagnosis(table, "The table contradicts itself.", "error", 1, rows.__getitem__)
+        return Diagnosis(table, sentence(error), "error")
+    if not table.policy.absorb and not found.within_rounding.all():
+        return _wrong_totals(table, found)
     if run is not None and run.table is table and run.status == "infeasible":
         return _conflict(run)
     if len(found):
@@ -67,6 +67,21 @@ def diagnose(table: Table, run: Run | None, before_recomputing: Table | None) ->
     if before_recomputing is not None:
         return _recomputed(before_recomputing, table)
     return Diagnosis(table, "No problems: every total equals the sum of its parts.")
+
+
+def _contradicting(table: Table) -> Diagnosis | None:
+    masks, causes = zip(*contradictions(table), strict=True)
+    kinds, cells = np.nonzero(masks)
+    if not cells.size:
+        return None
+
+    def row(at: int) -> Row:
+        cell = int(cells[at])
+        return Row((f"{table.cell_name(cell)} {causes[kinds[at]]}.",), cell, "warning", "error")
+
+    wrong = np.unique(cells)
+    headline = f"{counted(len(wrong), 'cell')} must be corrected. Click a line to go to its cell."
+    return Diagnosis(table, headline, "error", len(cells), row, wrong)
 
 
 def _wrong_totals(table: Table, found: Discrepancies) -> Diagnosis:

@@ -10,8 +10,10 @@ from ctagui.gui.widgets import sentence
 
 
 class NotesPanel(QTextEdit):
-    """Signals:
-    changed: `count` or the notes themselves have changed.
+    """The notes as text that wraps and can be copied.
+
+    Signals:
+        changed: `count` or the notes themselves have changed.
     """
 
     changed = Signal()
@@ -20,7 +22,6 @@ class NotesPanel(QTextEdit):
         super().__init__(readOnly=True, accessibleName="Notes", tabChangesFocus=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.document().setDocumentMargin(12)
-        self.document().setIndentWidth(18)
         self._session = session
         self._notes: dict[str, tuple[str, ...]] = {}
         session.table_changed.connect(self._refresh)
@@ -40,6 +41,10 @@ class NotesPanel(QTextEdit):
 
 
 def _section(title: str, notes: tuple[str, ...]) -> str:
-    style = "white-space:pre-wrap; margin-bottom:3px"
-    items = "".join(f"<li style='{style}'>{html.escape(sentence(note))}</li>" for note in notes)
-    return f"<b>{title}</b><ul style='margin-top:4px'>{items}</ul>"
+    """Notes that are indented go on from the one above, and stay as they are."""
+    lines = (
+        note if note.startswith(" ") or note.endswith(":") else sentence(note) for note in notes
+    )
+    style = "white-space:pre-wrap; margin:3px 0"
+    paragraphs = "".join(f"<p style='{style}'>{html.escape(line)}</p>" for line in lines)
+    return f"<p style='margin:8px 0 3px 0'><b>{title}</b></p>{paragraphs}"

@@ -37,7 +37,7 @@ class RunPanel(QWidget):
         self.bar = QProgressBar(textVisible=False, maximumWidth=180, minimumWidth=120)
         self.steps, self.plot = Listing("Steps of the run", _COLUMNS), ProgressPlot()
         self.steps.placeholder = "The steps of a run appear here."
-        top = panel_bar(self.headline, self.bar, self.figures, wide=self.headline)
+        top = panel_bar(self.headline, self.figures, self.bar, wide=self.headline)
         flush_column(self, top, side_by_side({self.steps: 45, self.plot: 55}))
         protection.started.connect(self._begin)
         protection.progressed.connect(self._follow)
@@ -56,14 +56,15 @@ class RunPanel(QWidget):
         story, now = self._story.catch_up(self._protection.events), self._protection.seconds
         last = story.steps[-1] if story.steps else None
         doing = "Starting" if last is None else last.stage or "Protecting"
-        if last and last.number:
-            doing += f", step {last.number} of {last.of}"
+        steps = last.of if last and last.of > 1 else 0
+        self.bar.setRange(0, steps)
+        if last and steps:
+            doing += f", step {last.number} of {steps}"
+            self.bar.setValue(last.number - (last.ended is None))
         self.headline.setText(doing + "…")
-        self.bar.setRange(0, last.of if last else 0)
-        self.bar.setValue(last.number - (last.ended is None) if last and last.number else 0)
         limit = format_number(self._protection.settings.time_limit)
         found = "Safe table found" if story.distances else ""
-        parts = [found, wording.closeness(story.gap), f"{int(now)} s of at most {limit}"]
+        parts = [found, wording.closeness(story.gap), f"{int(now)} of {limit} s"]
         self.figures.setText(", ".join(filter(None, parts)))
         self._show_story(now, running=True)
 

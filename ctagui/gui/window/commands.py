@@ -41,7 +41,7 @@ class Commands(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._session, self._protection = window, session, protection
-        self._bench = bench
+        self._bench, self._opening = bench, opening
         self._on_tables: list[QAction] = []
         always, on_table = partial(make_action, self), self._table_action
 
@@ -71,12 +71,12 @@ class Commands(QObject):
         self.protect = on_table("&Protect", self._protect)
         self.protect.setShortcuts([QKeySequence("F5"), QKeySequence("Ctrl+R")])
         self.afresh = on_table("Protect from s&cratch", partial(self._protect, True), "Ctrl+F5")
-        self.stop = always("&Stop", protection.stop, "Shift+F5", "stop")
+        self.stop = always("&Stop", self._stop, "Shift+F5", "stop")
 
         self.manual = always("&Manual", self._show_manual, "F1", "help")
         self.about = always("&About ctagui", self._show_about)
         self._explain()
-        for signal in (session.job_replaced, protection.started, protection.ended):
+        for signal in (session.job_replaced, protection.started, protection.ended, opening.busy):
             signal.connect(self._enable)
         self._enable()
 
@@ -109,13 +109,21 @@ class Commands(QObject):
             action.setToolTip(f"{words} ({keys})" if keys else words)
 
     def _enable(self) -> None:
-        is_open, running = bool(self._session.jobs), self._protection.is_running
+        # A dialog opened on a table that is about to be replaced would act on its successor.
+        is_open = bool(self._session.jobs) and not self._opening.is_busy
+        running = self._protection.is_running
         for action in self._on_tables:
             action.setEnabled(is_open)
         for action in (self.protect, self.afresh, self.export):
             action.setEnabled(is_open and not running)
         self.categories.setEnabled(is_open and self._session.table.listed_sums is None)
-        self.stop.setEnabled(running)
+        self.stop.setEnabled(running or self._opening.is_busy)
+
+    def _stop(self) -> None:
+        if self._opening.is_busy:
+            self._opening.cancel()
+        else:
+            self._protection.stop()
 
     def _protect(self, from_scratch: bool = False) -> None:
         self._protection.start(from_scratch=from_scratch)

@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         session.setParent(self)
         self.protection = protection = Protection(session, self)
         self.bench = bench = Workbench(session, protection)
-        self.saving = Saving(session, self, bench.finish_editing)
+        self.saving = Saving(session, protection, self, bench.finish_editing)
         self.opening = Opening(session, self, self.saving)
         self.commands = do = Commands(self, session, protection, bench, self.opening, self.saving)
         self.welcome = Welcome(do.open, do.new, do.manual)

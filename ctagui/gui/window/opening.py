@@ -13,6 +13,7 @@ from ctagui.examples import Example
 from ctagui.formats.argus.reading import ARGUS_SUFFIXES
 from ctagui.formats.jj import JJ_SUFFIXES
 from ctagui.formats.reading import next_period, read_jobs
+from ctagui.formats.sheet.loading import SHEET_SUFFIXES
 from ctagui.gui import preferences
 from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.dialogs.argus import ArgusDialog, wants_dialog
@@ -24,13 +25,12 @@ from ctagui.gui.window.saving import Next, Saving
 from ctagui.project import Job
 
 Result = TypeVar("Result")
-_SELF_DESCRIBING = (".cta", ".arb", *JJ_SUFFIXES, *ARGUS_SUFFIXES)
-_SHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+_ARGUS = (".arb", *ARGUS_SUFFIXES, *JJ_SUFFIXES)
 _KINDS = {
-    "Tables and projects": (*_SHEETS, *_SELF_DESCRIBING),
+    "Tables and projects": (".cta", *SHEET_SUFFIXES, *_ARGUS),
     "ctagui projects": (".cta",),
-    "Spreadsheets and CSV": _SHEETS,
-    "tau-Argus and JJ files": (".arb", *ARGUS_SUFFIXES, *JJ_SUFFIXES),
+    "Spreadsheets and CSV": SHEET_SUFFIXES,
+    "tau-Argus and JJ files": _ARGUS,
     "All files": ("",),
 }
 _FILTERS = ";;".join(f"{name} (*{' *'.join(suffixes)})" for name, suffixes in _KINDS.items())
@@ -53,6 +53,10 @@ class Opening(QObject):
         self._session, self._window, self._saving = session, window, saving
         self._task: Task | None = None
         self._given_up: tuple[Job, ...] | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
 
     def choose_file(self) -> None:
         if path := self._ask_for_file("Open"):
@@ -85,7 +89,7 @@ class Opening(QObject):
             self._saving.example = job.table
             self._replace([job], then=then)
 
-        self._leave(partial(self._load, "The example", example.make, take))
+        self._leave(partial(self._load, "the example", example.make, take))
 
     def new_table(self) -> None:
         def take(dialog: NewTableDialog) -> None:
@@ -120,7 +124,7 @@ class Opening(QObject):
 
     def _leave(self, then: Next) -> None:
         def go_on() -> None:
-            self._cancel()
+            self.cancel()
             self._given_up = self._session.jobs
             then()
 
@@ -130,18 +134,19 @@ class Opening(QObject):
         self, name: str, read: Callable[[], Result], take: Callable[[Result], object]
     ) -> None:
         def done(result: Result) -> None:
-            self._cancel()
+            self.cancel()
             take(result)
 
         def failed(error: CtaError) -> None:
-            self._cancel()
-            show_error(self._window, f"{name} was not opened.", error)
+            self.cancel()
+            show_error(self._window, f"Could not open {name}.", error)
 
-        self._cancel()
+        self.cancel()
         self._task = run_in_background(self, read, done, failed)
-        self.busy.emit("Reading…")
+        self.busy.emit(f"Reading {name}…")
 
-    def _cancel(self) -> None:
+    def cancel(self) -> None:
+        """Give up the file that is being read, if any."""
         if self._task is not None:
             self._task.cancel()
             self._task = None
@@ -178,9 +183,11 @@ def _read(path: Path, always_ask: bool) -> _Reading:
     suffix = path.suffix.lower()
     if wants_dialog(path) or (always_ask and suffix in ARGUS_SUFFIXES):
         return ArgusDialog
-    if suffix in _SELF_DESCRIBING:
+    if always_ask and suffix not in (".cta", *_ARGUS):
+        return ImportDialog
+    if suffix not in SHEET_SUFFIXES:
         return _prepared(read_jobs(path))
-    job = None if always_ask else read_if_clean(path)
+    job = read_if_clean(path)
     return ImportDialog if job is None else _prepared([job])
 
 

@@ -11,6 +11,7 @@ from ctagui.errors import CtaError, OutputError
 from ctagui.formats.cta import save_project
 from ctagui.gui import preferences
 from ctagui.gui.background import run_in_background
+from ctagui.gui.protection import Protection
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import message_box, sentence, set_role, show_error, with_suffix
 from ctagui.table.table import Table
@@ -37,10 +38,15 @@ class Saving(QObject):
     busy = Signal(str)
 
     def __init__(
-        self, session: Session, window: QWidget, finish_editing: Callable[[], bool]
+        self,
+        session: Session,
+        protection: Protection,
+        window: QWidget,
+        finish_editing: Callable[[], bool],
     ) -> None:
         super().__init__(window)
-        self._session, self._window, self._finish_editing = session, window, finish_editing
+        self._session, self._protection = session, protection
+        self._window, self._finish_editing = window, finish_editing
         self.is_busy = False
         self.example: Table | None = None
         self._waiting: list[Next] = []
@@ -70,27 +76,33 @@ class Saving(QObject):
             return
         if self.is_busy:
             self._waiting.append(partial(self.before_leaving, then))
-        elif self._session.is_modified and not self._is_untouched_example():
+        elif self._has_work_to_lose():
             self._ask(then)
         else:
             then()
 
-    def _is_untouched_example(self) -> bool:
+    def _has_work_to_lose(self) -> bool:
         session = self._session
         edited = session.undo_stack.count() or session.project_file
-        return session.table is self.example and not edited
+        if session.table is self.example and not edited:
+            return False
+        return session.is_modified or self._protection.has_safe_table
 
     def _ask(self, then: Next) -> None:
+        def save_first() -> None:
+            # Checked again afterwards, in case the table was edited while it was written.
+            self._protection.stop_then(partial(self.save, partial(self.before_leaving, then)))
+
+        detail = "Your edits and runs will be lost otherwise."
+        if self._protection.is_running:
+            detail += " Saving stops the run in progress and keeps its best safe table."
         question = f"Save the changes to {project_name(self._session)}?"
-        box = message_box(self._window, question, "Your edits and runs will be lost otherwise.")
+        box = message_box(self._window, question, detail)
         box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
         box.setDefaultButton(_Button.Save)
-        box.button(_Button.Discard).setText("&Don't save")
         set_role(box.button(_Button.Save), "primary")
-        # Asked again after the save, in case the table was edited while it was written.
-        box.button(_Button.Save).clicked.connect(
-            lambda: self.save(partial(self.before_leaving, then))
-        )
+        box.button(_Button.Save).clicked.connect(save_first)
+        box.button(_Button.Discard).setText("&Don't save")
         box.button(_Button.Discard).clicked.connect(lambda: then())
         box.open()
 

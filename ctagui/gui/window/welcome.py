@@ -49,8 +49,10 @@ class _Card(QPushButton):
 
 
 class Welcome(QScrollArea):
-    """Signals:
-    example_chosen(Example), file_chosen(Path): The user wants this opened.
+    """Ways to begin, the examples and the recent files.
+
+    Signals:
+        example_chosen(Example), file_chosen(Path): The user wants this opened.
     """
 
     example_chosen = Signal(object)

@@ -52,7 +52,7 @@ class Workbench(QWidget):
         flush_column(self, self.tables, self._splitters["under"])
         self.setFocusProxy(self.grid)
         self.tables.currentChanged.connect(self._show_table)
-        session.job_replaced.connect(self._list_tables)
+        session.modified_changed.connect(self._list_tables)
         protection.started.connect(self._show_run)
         self.problems.diagnosed.connect(self._flag_problems)
         self.notes.changed.connect(self._flag_notes)
@@ -91,6 +91,10 @@ class Workbench(QWidget):
                 if index == self.tables.count():
                     self.tables.addTab("")
                 self.tables.setTabText(index, literal(job.name or f"Table {index + 1}"))
+                safe = any(run.table is job.table and run.status == "safe" for run in job.runs)
+                self.tables.setTabIcon(
+                    index, icon("safe", "good") if safe else icon("table", "muted")
+                )
                 names = (dimension.name for dimension in job.table.dimensions)
                 self.tables.setTabToolTip(index, plain_tip(" by ".join(names)))
             self.tables.setCurrentIndex(self._session.job_index)
@@ -98,6 +102,7 @@ class Workbench(QWidget):
 
     def _show_run(self) -> None:
         """Someone who is watching the changes or the quality is left to do so."""
+        self._was_blocked = False
         if self.results.currentWidget() in (self.problems, self.notes):
             self.results.setCurrentWidget(self.run)
 

@@ -11,6 +11,7 @@ from ctagui.examples import EXAMPLES
 from ctagui.formats.cta import load_project, save_project
 from ctagui.formats.jj import write_jj
 from ctagui.gui import preferences
+from ctagui.gui.background import finish_tasks
 from ctagui.gui.dialogs.argus import ArgusDialog
 from ctagui.gui.dialogs.importing import ImportDialog
 from ctagui.gui.dialogs.new_table import NewTableDialog
@@ -137,12 +138,22 @@ def test_a_failed_load_leaves_the_table_untouched(user, tmp_path, project, name,
     edited = user.session.table
     user.window.opening.open_file(tmp_path / name)
     user.answer("Don't save")
-    assert f"{name} was not opened" in user.answer("OK")
+    assert f"Could not open {name}" in user.answer("OK")
     assert user.session.table is edited and user.do.undo.isEnabled()
     assert preferences.recent_files() == []
     user.window.opening.open_file(project)
     user.answer("Don't save")
     user.wait(lambda: user.session.source == project)
+
+
+def test_stop_gives_up_a_file_that_is_being_read(user, project):
+    user.show(table := region_by_size())
+    user.window.opening.open_file(project)
+    assert not user.do.rules.isEnabled()
+    user.press(user.do.stop)
+    finish_tasks()
+    QApplication.processEvents()
+    assert user.session.table is table and user.do.rules.isEnabled()
 
 
 def test_a_dropped_file_is_opened_and_never_moved(user, project):

@@ -61,6 +61,7 @@ def test_a_difference_within_rounding_blocks_nothing(user):
 def test_a_contradiction_names_its_cell(user):
     user.show(with_cell(region_by_size(), ("Lake", "Large"), upper=5))
     assert texts(user.bench.problems.listing) == ["Lake / Large has a value above its upper bound."]
+    assert user.session.highlighted.tolist() == [user.session.table.cell("Lake", "Large")]
 
 
 def test_an_impossible_table_shows_its_cells_and_offers_a_way_out(user):

@@ -121,6 +121,17 @@ def test_closing_during_a_run_leaves_no_process(user, hard_table):
     assert not solver_processes()
 
 
+def test_closing_offers_to_keep_the_safe_table_found_so_far(user, hard_table, tmp_path):
+    user.show(hard_table, settings=Settings(gap=0, time_limit=600))
+    user.press(user.do.protect)
+    user.wait(lambda: user.window.protection.has_safe_table)
+    user.choose_file(path := tmp_path / "kept.cta")
+    assert not user.window.close()
+    user.answer("Save")
+    user.wait(user.window.isHidden)
+    assert load_project(path)[0].runs[0].status == "safe" and not solver_processes()
+
+
 def test_opening_another_file_during_a_run_drops_the_run(user, hard_table, tmp_path):
     save_project([Job(region_by_size())], path := tmp_path / "other.cta")
     start_endless_run(user, hard_table)
