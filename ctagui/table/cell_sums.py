@@ -16,14 +16,14 @@ class Sum:
     """`total = factors @ parts + constant`. A listed sum may have no total: then that is 0.
 
     Attributes:
-        along: The dimension that the parts differ in; "" in a list of cells.
+        axis: The dimension that the parts differ in; None in a list of cells.
     """
 
     total: int | None
     parts: Ints
     factors: Ints
     constant: float = 0.0
-    along: str = ""
+    axis: int | None = None
 
 
 def sums_of(table: Table, cell: int) -> Iterator[Sum]:
@@ -37,7 +37,7 @@ def sums_of(table: Table, cell: int) -> Iterator[Sum]:
         for head in (dimension.parents[category], category):
             if head >= 0 and head in dimension.children:
                 parts = first + np.array(dimension.children[head]) * stride
-                yield Sum(first + head * stride, parts, np.ones_like(parts), along=dimension.name)
+                yield Sum(first + head * stride, parts, np.ones_like(parts), axis=axis)
 
 
 def _listed(equations: Equations, equation: int) -> Sum:

@@ -64,6 +64,11 @@ class HierarchyDialog(QDialog):
         self.tree.setFocus()
         self.resize(620, 520)
 
+    def show_category(self, axis: int, category: int) -> None:
+        self.dimensions.setCurrentIndex(axis)
+        self._refresh()
+        self.tree.choose([self._dimension.codes[category]])
+
     @property
     def _axis(self) -> int:
         return max(0, self.dimensions.currentIndex())

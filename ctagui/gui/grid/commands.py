@@ -72,6 +72,8 @@ class Commands(QObject):
             action("Next changed cell", partial(self._step, "changed", False), "F8"),
             action("Previous changed cell", partial(self._step, "changed", True), "Shift+F8"),
         ]
+        for each in self.stepping:
+            each.setToolTip(f"{each.text()} ({each.shortcut().toString()})")
         self.folding = [
             local("Fold row", partial(self._fold, True, True), "Alt+Shift+Left"),
             local("Unfold row", partial(self._fold, True, False), "Alt+Shift+Right"),

@@ -69,23 +69,34 @@ def is_command(event: QEvent) -> bool:
     )
 
 
-def step_to_next_entry(state: GridState, down: int, right: int) -> None:
-    """After a value, go on to the next cell that takes one: past totals, and round the edge."""
-    layout = state.layout
-    here = layout.position(state.current)
-    leaves = [
-        np.flatnonzero(axis.is_leaf(np.arange(len(axis)))) for axis in (layout.rows, layout.columns)
-    ]
-    if not all(each.size for each in leaves):
-        return
-    shape = [len(each) for each in leaves]
-    places = [
-        min(int(np.searchsorted(each, at)), len(each) - 1)
-        for each, at in zip(leaves, here, strict=True)
-    ]
-    if right:
-        row, column = divmod(places[0] * shape[1] + places[1] + right, shape[1])
-    else:
-        column, row = divmod(places[1] * shape[0] + places[0] + down, shape[0])
-    if 0 <= row < shape[0] and 0 <= column < shape[1]:
-        state.move_to(int(leaves[0][row]), int(leaves[1][column]))
+class EntryOrder:
+    """After a value, goes on to the next cell that takes one: past totals, and round the edge.
+
+    Enter after a run of Tabs starts the next row, under the cell where the run began.
+    """
+
+    def __init__(self, state: GridState) -> None:
+        self._state = state
+        # The cell that Tab has just led to, and the column in which that run of Tabs began.
+        self._tabbed: tuple[int, int] | None = None
+
+    def step(self, down: int, right: int) -> None:
+        state, layout = self._state, self._state.layout
+        leaves = [
+            np.flatnonzero(axis.is_leaf(np.arange(len(axis))))
+            for axis in (layout.rows, layout.columns)
+        ]
+        height, width = map(len, leaves)
+        if not (height and width):
+            return
+        row, column = map(int, map(np.searchsorted, leaves, layout.position(state.current)))
+        first = self._tabbed[1] if self._tabbed and self._tabbed[0] == state.current else column
+        if right:
+            row, column = divmod(row * width + column + right, width)
+        elif down > 0 and first < column:
+            row, column = row + 1, first
+        else:
+            column, row = divmod(column * height + row + down, height)
+        if 0 <= row < height and 0 <= column < width:
+            state.move_to(int(leaves[0][row]), int(leaves[1][column]))
+        self._tabbed = (state.current, min(first, column)) if right > 0 else None

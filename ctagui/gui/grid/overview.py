@@ -1,5 +1,6 @@
 """A heat map of the whole table beside the grid: every row, and the layers side by side."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,8 @@ _WIDTH = 76
 _MARGIN = 6
 # The side of the smallest patch, in pixels, so that a lone change can be seen and hit.
 _PATCH = 2
-_TALLEST_ROW = 12
+_TALLEST_ROW = 24
+_PARTED_LAYERS = 12
 _SNAP = 2
 _SHADES = 16
 
@@ -48,7 +50,7 @@ class Overview(QWidget):
     def map_rect(self) -> QRect:
         area = self.rect().adjusted(_MARGIN + 1, _MARGIN, -_MARGIN, -_MARGIN)
         layout = self._state.layout
-        rows = int(np.prod([layout.shape[number] for number in layout.row_dimensions]))
+        rows = math.prod(layout.shape[number] for number in layout.row_dimensions)
         area.setHeight(max(_PATCH, min(area.height(), rows * _TALLEST_ROW)))
         return area
 
@@ -66,13 +68,17 @@ class Overview(QWidget):
         pixels = np.array([fill.rgb() for fill in fills], dtype=np.uint32)[
             shades.astype(int) + _SHADES
         ]
-        height, width = pixels.shape
+        (height, width), layout = pixels.shape, self._state.layout
         with QPainter(self) as painter:
             painter.fillRect(0, 0, 1, self.height(), theme.border)
             painter.fillRect(area.adjusted(-1, -1, 1, 1), theme.border)
             painter.drawImage(
                 area, QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)
             )
+            layers = math.prod(layout.shape[number] for number in layout.layer_dimensions)
+            for layer in range(1, layers if layers <= _PARTED_LAYERS else 0):
+                x = area.left() + area.width() * layer // layers
+                painter.fillRect(x, area.top(), 1, area.height(), theme.border)
             painter.setPen(QPen(theme.accent, 1.5))
             painter.setBrush(theme.selection)
             painter.drawRect(self._in_sight(patches.whole, area))

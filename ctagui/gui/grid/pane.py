@@ -5,8 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
+from ctagui.gui.dialogs.hierarchy import HierarchyDialog
 from ctagui.gui.grid.bar import GridBar
 from ctagui.gui.grid.commands import Commands
 from ctagui.gui.grid.headers import Heading
@@ -17,7 +18,7 @@ from ctagui.gui.grid.state import GridState
 from ctagui.gui.grid.switches import PolicySwitches
 from ctagui.gui.grid.view import GridView
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import make_action, plain_label
+from ctagui.gui.widgets import make_action, open_dialog, plain_label
 from ctagui.table.stale import stale_warning
 
 _OLD_RESULT = (
@@ -41,6 +42,7 @@ class GridPane(QWidget):
         self.bar = GridBar(self.state, self.commands)
         self.overview = Overview(self.state, self.view)
         self.legend = Legend(self.state)
+        self.step_button = _repeating_button(self.commands.stepping)
         self.switches = PolicySwitches(session)
         self.notice = plain_label(role="warning", wrap=True)
         self.notice.setContentsMargins(8, 5, 8, 5)
@@ -61,6 +63,7 @@ class GridPane(QWidget):
     def _arrange(self) -> None:
         middle, footer = QHBoxLayout(), QHBoxLayout()
         footer.addWidget(self.legend, 1)
+        footer.addWidget(self.step_button)
         footer.addWidget(self.switches)
         middle.addWidget(self.view)
         middle.addWidget(self.overview)
@@ -127,7 +130,14 @@ class GridPane(QWidget):
         if heading is not None and self.state.session.table.listed_sums is None:
             menu.addSeparator()
             add_dimension_choices(menu, self.state, heading.dimension)
+            edit = partial(self._edit_categories, heading)
+            menu.addAction(make_action(menu, "Edit categories…", edit, None, "hierarchy"))
         menu.popup(point)
+
+    def _edit_categories(self, heading: Heading) -> None:
+        dialog = HierarchyDialog(self.state.session, self.window())
+        dialog.show_category(heading.dimension, heading.category)
+        open_dialog(dialog)
 
     def _show_overview_if_useful(self) -> None:
         """A small table that is in sight as a whole needs no map."""
@@ -152,6 +162,17 @@ class GridPane(QWidget):
         ]
         self.notice.setText("\n".join(filter(None, lines)))
         self.notice.setVisible(any(lines))
+
+
+def _repeating_button(actions: Sequence[QAction]) -> QToolButton:
+    """A button for whichever of the actions was last chosen from its menu."""
+    button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.addActions(actions)
+    button.setDefaultAction(actions[0])
+    button.triggered.connect(button.setDefaultAction)
+    return button
 
 
 def _rule() -> QFrame:

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
-from ctagui.gui.dialogs.policy import USUAL_CAP, PolicyDialog
+from ctagui.gui.dialogs.policy import USUAL_CAP
 from ctagui.gui.numbers import format_number
 from ctagui.gui.session import Session
-from ctagui.gui.theme import icon
 from ctagui.gui.wording import kept_totals
 from ctagui.table.policy import ALL_TOTALS, Policy
 
@@ -25,14 +24,9 @@ class PolicySwitches(QWidget):
         self.keep_totals.clicked.connect(self._switch_totals)
         self.cap.setToolTip("The most that a cell may change, unless it is sensitive")
         self.cap.clicked.connect(self._switch_cap)
-        self.more = QToolButton(autoRaise=True)
-        self.more.setIcon(icon("settings"))
-        self.more.setAccessibleName("What may change")
-        self.more.setToolTip("Choose which totals, another cap, the weighting or the decimals")
-        self.more.clicked.connect(self._open_dialog)
         row = QHBoxLayout(self)
-        row.setContentsMargins(8, 0, 4, 0)
-        for widget in (self.keep_totals, self.cap, self.more):
+        row.setContentsMargins(12, 0, 8, 0)
+        for widget in (self.keep_totals, self.cap):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             row.addWidget(widget)
         session.table_changed.connect(self._refresh)
@@ -57,8 +51,3 @@ class PolicySwitches(QWidget):
 
     def _apply(self, text: str, policy: Policy) -> None:
         self._session.edit(text, replace(self._session.table, policy=policy))
-
-    def _open_dialog(self) -> None:
-        dialog = PolicyDialog(self._session, self.window())
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()

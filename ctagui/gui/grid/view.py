@@ -20,7 +20,7 @@ from ctagui.gui.grid.editor import ValueEditor
 from ctagui.gui.grid.frame import paint_frame, spoken, tip_at
 from ctagui.gui.grid.geometry import Geometry, Widths, measure
 from ctagui.gui.grid.headers import Heading, headings
-from ctagui.gui.grid.keys import navigate, step_to_next_entry
+from ctagui.gui.grid.keys import EntryOrder, navigate
 from ctagui.gui.grid.state import GridState
 from ctagui.gui.widgets import plain_tip
 
@@ -49,7 +49,8 @@ class GridView(QAbstractScrollArea):
         self._autoscroll = QTimer(self, interval=_AUTOSCROLL_MS)
         self._autoscroll.timeout.connect(self._drag_on)
         self.editor = ValueEditor(state, self.viewport())
-        self.editor.stepped.connect(lambda down, right: step_to_next_entry(state, down, right))
+        self._entry_order = EntryOrder(state)
+        self.editor.stepped.connect(self._entry_order.step)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Table")
         self.viewport().setMouseTracking(True)

@@ -23,7 +23,7 @@ from ctagui.gui.grid.keys import is_command
 from ctagui.gui.grid.marking import DIRECTION_WORDS, direct, mark
 from ctagui.gui.numbers import format_number, format_rough, parse_number
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.gui.widgets import plain_label, plain_tip, sentence, set_role
 from ctagui.problem.problem import Status
 from ctagui.table import edits
 from ctagui.table.table import Table
@@ -55,7 +55,8 @@ class _Field(QLineEdit):
         super().__init__()
         self._shown = ""
         self.setAccessibleName(name)
-        self.setToolTip(f"<p>{tip}</p>")
+        self.setAccessibleDescription(tip)
+        self.setToolTip(plain_tip(tip))
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def show_numbers(self, own: Floats, defaults: Callable[[], Floats] | None = None) -> None:
@@ -153,6 +154,7 @@ class CellForm(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(4)
         levels, direction = plain_label("Protection"), plain_label("Direction")
+        grid.addWidget(plain_label("Number or %", "muted"), 0, 0)
         for column, side in enumerate(("Lower", "Upper"), 1):
             grid.addWidget(plain_label(side, "muted"), 0, column, Qt.AlignmentFlag.AlignRight)
             grid.setColumnStretch(column, 1)
@@ -166,7 +168,6 @@ class CellForm(QWidget):
             for column, widget in enumerate(widgets):
                 grid.addWidget(widget, row, column, 1, 2 if widget is self.direction else 1)
         grid.addWidget(self.remark, len(rows) + 1, 0, 1, 3)
-        grid.setColumnMinimumWidth(0, levels.sizeHint().width() + 6)
         self._for_sensitive = (*rows[0], *rows[2])
 
     def _mark(self, status: Status, _checked: bool = False) -> None:

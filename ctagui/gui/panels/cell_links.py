@@ -52,30 +52,33 @@ class SumLinks(QLabel):
             self.show_sums(*self._shown)
 
     def _sum(self, figures: Figures, cell: int, each: Sum) -> str:
-        along = f" by {html.escape(each.along[:_LONGEST_NAME])}" if each.along else ""
+        table, along = figures.table, ""
+        if each.axis is not None:
+            along = f" by {html.escape(table.dimensions[each.axis].name[:_LONGEST_NAME])}"
+
+        def link(other: int) -> str:
+            """Named by the one category in which it differs from the cell."""
+            name = table.cell_name(other)
+            if each.axis is not None:
+                name = table.dimensions[each.axis].caption(table.categories(other)[each.axis])
+            square = f"<span style='color:{colours().sensitive.name()}'>\N{WHITE SQUARE}</span> "
+            mark = square if figures.sensitive[other] else ""
+            return mark + self._link(np.array([other]), name[:_LONGEST_NAME])
+
         if each.total is None or each.total == cell:
             words = "In a sum" if each.total is None else "Total"
             parts = self._link(each.parts, counted(len(each.parts), "part"))
             rows = [_row(f"<b>{words}{along}</b> of {parts}", top=8)]
         else:
-            total = self._cell_link(figures, each.total)
-            mark = _muted(" (sensitive)") if figures.sensitive[each.total] else ""
-            rows = [_row(f"<b>Sum{along}:</b> {total}{mark}", _figure(figures, each.total), top=8)]
+            heading = f"<b>Sum{along}:</b> {link(each.total)}"
+            rows = [_row(heading, _figure(figures, each.total), top=8)]
         others = each.parts[figures.sensitive[each.parts] & (each.parts != cell)]
         others = others[np.argsort(-np.abs(figures.changes[others]), kind="stable")]
-        bullet = f"<span style='color:{colours().sensitive.name()}'>\N{WHITE SQUARE}</span> "
-        for other in others[:_LISTED_CELLS].tolist():
-            rows.append(_row(bullet + self._cell_link(figures, other), _figure(figures, other)))
+        rows += [_row(link(one), _figure(figures, one)) for one in others[:_LISTED_CELLS].tolist()]
         if len(others) > _LISTED_CELLS:
             count = format_number(len(others), 0)
-            rows.append(_row(self._link(others, f"Select all {count} sensitive parts")))
-        elif not others.size:
-            other = " other" if figures.sensitive[cell] and each.total != cell else ""
-            rows.append(_row(_muted(f"No{other} sensitive parts")))
+            rows.append(_row(self._link(others, f"Select all {count} sensitive cells")))
         return "".join(rows)
-
-    def _cell_link(self, figures: Figures, cell: int) -> str:
-        return self._link(np.array([cell]), figures.table.cell_name(cell)[:_LONGEST_NAME])
 
     def _link(self, cells: Ints, text: str) -> str:
         self.links.append(cells)

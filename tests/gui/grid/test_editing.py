@@ -26,9 +26,10 @@ def test_a_typed_value_moves_the_totals_and_is_one_undo_step(desk):
     assert desk.table is before
 
 
-def test_a_table_is_typed_in_without_touching_the_totals(qtbot):
+@pytest.mark.parametrize("row_end", ["\t", "\n"])
+def test_a_table_is_typed_in_without_touching_the_totals(qtbot, row_end):
     desk = Desk(qtbot, Table.blank(region_by_size().dimensions))
-    type_text("".join(f"{number}\t" for number in range(1, 13)))
+    type_text("".join(f"{n}\t{n + 1}\t{n + 2}{row_end}" for n in range(1, 13, 3)))
     assert desk.table.values[~desk.table.is_total].tolist() == list(range(1, 13))
     assert desk.steps == 12
 
@@ -105,6 +106,15 @@ def test_the_context_menu_acts_on_the_cell_under_the_pointer(desk):
     choose(desk.context_menu(desk.rect("Lake / Large").center()), "Direction", "Up only")
     assert desk.value("Lake / Large", "status") == Status.SENSITIVE
     assert desk.value("Lake / Large", "directions") == Direction.UP
+
+
+def test_a_heading_leads_to_its_category_in_the_hierarchy_editor(desk):
+    choose(desk.context_menu(desk.heading("Medium").rect.center()), "Edit categories…")
+    dialog = QApplication.activeModalWidget()
+    assert dialog.tree.chosen() == ["Medium"]
+    dialog.buttons["Remove"].click()
+    dialog.accept()
+    assert desk.captions(rows=False) == ["Total", "Small", "Large"]
 
 
 def test_one_click_keeps_the_totals_and_one_caps_the_change(desk):

@@ -107,7 +107,7 @@ def test_stepping_visits_every_changed_cell_in_reading_order(solved):
 
 def test_stepping_to_a_sensitive_cell_changes_layer(qtbot):
     desk = Desk(qtbot, by_year())
-    press("F7")
+    QTest.mouseClick(desk.pane.step_button, LEFT)
     assert desk.current == "Lake / Medium / 2025"
     assert desk.state.layout.layer[2] == 2
 

@@ -78,8 +78,8 @@ def test_sums_and_their_sensitive_cells_are_links(qtbot):
     desk = Desk(qtbot, usual_result())
     desk.click("Hill / Large")
     change = desk.session.run.adjusted[desk.cell("Hill / Small")] - 120
-    assert "Sum by Region: North / Large" in sums_text(desk)
-    assert f"Hill / Small {change:+.0f}".replace("-", "\N{MINUS SIGN}") in sums_text(desk)
+    assert "Sum by Region: North" in sums_text(desk)
+    assert f"Small {change:+.0f}".replace("-", "\N{MINUS SIGN}") in sums_text(desk)
     desk.panel.sums.setFocus(Qt.FocusReason.TabFocusReason)
     press("Tab", "Tab", "Tab", "Return")
     qtbot.waitUntil(lambda: desk.current == "Hill / Small", timeout=1000)
