@@ -34,6 +34,7 @@ _FRACTION_OF_VALUE = re.compile(r"(?m)^\s*\S+\s+[^\s.]*\.(\d+)\s")
 _PUNCTUATION = str.maketrans('():;"', "     ")
 # Few enough that no single call keeps the window's thread waiting.
 _LINES_AT_ONCE = 10_000
+_CHARACTERS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,10 @@ def write_jj(table: Table, path: Path) -> None:
 
 def _content(path: Path, text: str, notes: list[str]) -> _Lines:
     """The lines from the opening 0 on, as words between blanks."""
-    texts = text.translate(_PUNCTUATION).split("\n")
+    texts = [""]
+    for start in range(0, len(text), _CHARACTERS_AT_ONCE):
+        part = texts.pop() + text[start : start + _CHARACTERS_AT_ONCE].translate(_PUNCTUATION)
+        texts += part.split("\n")
     kept = [index for index, line in enumerate(texts) if line.strip()]
     lines = _Lines(path, [texts[index] for index in kept], np.array(kept, dtype=np.int64) + 1)
     if not lines:

@@ -62,6 +62,13 @@ def test_every_dialect_gives_the_same_table(read, text, encoding):
     assert (table.weights.tolist(), table.upper.tolist()) == ([3, 2, 1, 1], [150] * 4)
 
 
+def test_a_file_is_read_and_written_in_blocks(read, monkeypatch, tmp_path):
+    monkeypatch.setattr("ctagui.formats.jj._LINES_AT_ONCE", 3)
+    monkeypatch.setattr("ctagui.formats.jj._CHARACTERS_AT_ONCE", 7)
+    write_jj(read(JJ).table, tmp_path / "t.jj")
+    assert read_jj(tmp_path / "t.jj").table.values.tolist() == [100.5, 60.5, 40, 0]
+
+
 def test_the_old_dialect_has_no_status(read):
     job = read("0\n2\n0 5 5 0 9 1 1 0\n1 5 5 0 9 1 1 0\n1\n0.0 2 : 0 ( -1 ) 1 ( 1 )\n")
     assert job.table.status.tolist() == [Status.SAFE] * 2
