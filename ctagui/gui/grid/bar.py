@@ -31,6 +31,8 @@ from ctagui.table.dimension import Dimension
 
 _WIDEST_NAME = 130
 _LAYERS_PER_LINE = 4
+# After a click on the bar, the keys go on working in the grid.
+_KEEPS_GRID_FOCUS = Qt.FocusPolicy.TabFocus
 
 
 class GridBar(QWidget):
@@ -80,6 +82,8 @@ class GridBar(QWidget):
         lines.setContentsMargins(8, 6, 8, 6)
         lines.addLayout(line)
         lines.addLayout(self._many_layers)
+        for widget in (*self.axis_buttons.values(), swap, self.show_box):
+            widget.setFocusPolicy(_KEEPS_GRID_FOCUS)
         state.changed.connect(self._refresh)
         self._refresh()
 
@@ -179,6 +183,7 @@ def _layer_box(dimension: Dimension) -> QComboBox:
     longest = max(captions, key=len)
     view.setMinimumWidth(min(420, view.fontMetrics().horizontalAdvance(longest) + 40))
     box.setView(view)
+    box.setFocusPolicy(_KEEPS_GRID_FOCUS)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(min(len(longest), 11))
     box.addItems(captions)

@@ -112,11 +112,20 @@ class CellPainter:
             x = geometry.column_left(column + 1) - 1
             self._painter.fillRect(x, block.top(), 1, block.height(), colour)
 
+    def _totals_on_show(self) -> Flags:
+        """On a layer of totals, only the sums of other cells of that layer stand out."""
+        layout, table = self._state.layout, self._state.shown.table
+        if table.listed_sums is not None:
+            return table.total_levels[self._cells] >= 0
+        rows = layout.rows.is_leaf(np.array(self._rows))
+        inner: Flags = np.outer(rows, layout.columns.is_leaf(np.array(self._columns))).ravel()
+        return ~inner
+
     def _paint_texts(self, font: QFont) -> None:
         painter, state, cells = self._painter, self._state, self._cells
         font = QFont(font)
         font.setItalic(state.shows_old_result)
-        totals = state.shown.table.total_levels[cells] >= 0
+        totals = self._totals_on_show()
         faint = np.full(len(cells), state.shows_old_result)
         if state.show in (Show.CHANGE, Show.PERCENT):
             faint |= ~self._changed()

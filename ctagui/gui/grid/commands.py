@@ -172,7 +172,7 @@ class Commands(QObject):
         category = self._session.table.categories(self._state.current)[numbers[-1]]
         if fold and (outline.dimension.is_leaf[category] or outline.folded[category]):
             category = [*outline.ancestors(category), category][0]
-        self._state.set_layout(layout.folding(numbers[-1], category, fold))
+        self._state.rearrange(layout.folding(numbers[-1], category, fold))
 
     def _transpose(self) -> None:
-        self._state.set_layout(self._state.layout.transposed())
+        self._state.rearrange(self._state.layout.transposed())

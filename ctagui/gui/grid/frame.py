@@ -99,11 +99,13 @@ def spoken(state: GridState, cell: int) -> str:
 
 
 def tip_at(state: GridState, heading: Heading | None, position: tuple[int, int] | None) -> str:
-    """A heading's full label and code, or a changed cell's two values."""
+    """A heading's full label, code and parents, or a changed cell's two values."""
     if heading is not None:
         dimension = state.layout.dimensions[heading.dimension]
         code, label = dimension.codes[heading.category], dimension.labels[heading.category]
-        return f"{label} ({code})" if label else code
+        above = state.layout.outlines[heading.dimension].ancestors(heading.category)[:-1]
+        path = [f"in {dimension.caption(category)}" for category in above]
+        return "\n".join([f"{label} ({code})" if label else code, *path])
     if position is None:
         return ""
     cell, figures = state.layout.cell(*position), state.figures

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ctagui.gui.grid import marks
@@ -13,7 +13,8 @@ from ctagui.gui.numbers import format_percent
 from ctagui.gui.theme import colours
 
 _SWATCH = QSize(24, 18)
-_GAP = 14
+_GAP = 12
+_MARGIN = 8
 
 
 class Legend(QWidget):
@@ -23,13 +24,13 @@ class Legend(QWidget):
         super().__init__()
         self._state = state
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(max(_SWATCH.height(), self.fontMetrics().height()) + 9)
+        self.setAccessibleName("Legend")
         self.setToolTip(
             f"The fill deepens with the change, up to {format_percent(FULL_FILL, 0)} of the true "
             "value. Totals are bold."
         )
-        state.changed.connect(self.update)
-        state.session.highlight_changed.connect(self.update)
+        state.changed.connect(self._fit)
+        state.session.highlight_changed.connect(self._fit)
 
     def entries(self) -> dict[str, Callable[[QPainter, QRect], None]]:
         state, theme = self._state, colours()
@@ -58,22 +59,34 @@ class Legend(QWidget):
                 )
         return entries
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        x, theme = 8, colours()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for text, draw in self.entries().items():
-                draw(
-                    painter,
-                    QRect(x, (self.height() - _SWATCH.height() + 1) // 2, *_SWATCH.toTuple()),
-                )
-                x += _SWATCH.width() + 5
-                width = self.fontMetrics().horizontalAdvance(text) + _GAP
-                painter.setPen(theme.muted)
-                painter.drawText(
-                    QRect(x, 1, width, self.height()), Qt.AlignmentFlag.AlignVCenter, text
-                )
-                x += width
+            for (text, draw), box in zip(self.entries().items(), self._boxes(), strict=True):
+                swatch = QRect(box.topLeft(), _SWATCH)
+                draw(painter, swatch.translated(0, (box.height() - _SWATCH.height()) // 2))
+                painter.setPen(colours().muted)
+                words = box.adjusted(_SWATCH.width() + 5, 0, 0, 0)
+                painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, text)
+
+    def _boxes(self) -> list[QRect]:
+        """Where each entry goes. They run on to further lines in a narrow window."""
+        metrics, boxes, x, y = self.fontMetrics(), [], _MARGIN, 3
+        height = max(_SWATCH.height(), metrics.height()) + 4
+        for text in self.entries():
+            width = _SWATCH.width() + metrics.horizontalAdvance(text) + 6
+            if x > _MARGIN and x + width > self.width():
+                x, y = _MARGIN, y + height
+            boxes.append(QRect(x, y, width, height))
+            x += width + _GAP
+        return boxes
+
+    def _fit(self) -> None:
+        self.setFixedHeight(self._boxes()[-1].bottom() + 3)
+        self.update()
 
 
 def _draw_frozen(painter: QPainter, rect: QRect) -> None:

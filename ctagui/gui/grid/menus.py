@@ -70,4 +70,4 @@ def _add(menu: QMenu, state: GridState, text: str, layout: Layout) -> QAction:
 def _apply(state: GridState, layout: Layout, _checked: bool = False) -> None:
     # A file may have finished loading while the menu was open.
     if layout.dimensions == state.layout.dimensions:
-        state.set_layout(layout)
+        state.rearrange(layout)

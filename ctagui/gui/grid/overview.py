@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QPoint, QRect, QRectF, Qt
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from ctagui.arrays import Floats, Ints
@@ -27,7 +27,7 @@ _SHADES = 16
 
 @dataclass(frozen=True, eq=False)
 class _Patches:
-    """For each patch, the cell that stands out most in it (-1 for none) and how much."""
+    """For each patch, the cell that stands out most in it (-1 for none), and its heat."""
 
     whole: Layout
     cells: Ints
@@ -56,14 +56,8 @@ class Overview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, area, patches = colours(), self.map_rect(), self._patches()
-        if self._state.figures.has_result:
-            shares = np.linspace(-1, 1, 2 * _SHADES + 1).tolist()
-            fills = [
-                blend(theme.change_fill(s), theme.up if s > 0 else theme.down, abs(s) * 0.7)
-                for s in shares
-            ]
-        else:
-            fills = [theme.base] * 2 * _SHADES + [theme.sensitive]
+        shares = np.linspace(-1, 1, 2 * _SHADES + 1).tolist()
+        fills = [_shade(share, self._state.figures.has_result) for share in shares]
         shades = np.sign(patches.strengths) * np.ceil(np.abs(patches.strengths) * _SHADES)
         pixels = np.array([fill.rgb() for fill in fills], dtype=np.uint32)[
             shades.astype(int) + _SHADES
@@ -79,9 +73,10 @@ class Overview(QWidget):
             for layer in range(1, layers if layers <= _PARTED_LAYERS else 0):
                 x = area.left() + area.width() * layer // layers
                 painter.fillRect(x, area.top(), 1, area.height(), theme.border)
-            painter.setPen(QPen(theme.accent, 1.5))
-            painter.setBrush(theme.selection)
-            painter.drawRect(self._in_sight(patches.whole, area))
+            in_sight = self._in_sight(patches.whole, area)
+            for colour, thickness in ((theme.base, 4), (theme.text, 2)):
+                painter.setPen(QPen(colour, thickness))
+                painter.drawRect(in_sight)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton and self._view.editor.commit():
@@ -107,7 +102,7 @@ class Overview(QWidget):
             whole.position(self._state.layout.cell(rows[end], columns[end])) for end in (0, -1)
         )
         down, across = area.height() / len(whole.rows), area.width() / len(whole.columns)
-        width, height = max(3, (right + 1 - left) * across), max(3, (bottom + 1 - top) * down)
+        width, height = max(6, (right + 1 - left) * across), max(6, (bottom + 1 - top) * down)
         return QRectF(area.left() + left * across, area.top() + top * down, width, height)
 
     def _cell_at(self, point: QPoint) -> int:
@@ -127,6 +122,13 @@ class Overview(QWidget):
         return whole.cell(int(down * len(whole.rows)), int(across * len(whole.columns)))
 
 
+def _shade(heat: float, is_change: bool) -> QColor:
+    theme = colours()
+    if is_change:
+        return blend(theme.change_fill(heat), theme.up if heat > 0 else theme.down, 0.8 * abs(heat))
+    return blend(theme.base, theme.sensitive, 0.25 + 0.75 * heat if heat > 0 else 0)
+
+
 def _patches(whole: Layout, figures: Figures, room: tuple[int, int]) -> _Patches:
     changes = figures.has_result
     cells = np.flatnonzero(figures.changed if changes else figures.sensitive)
@@ -138,5 +140,9 @@ def _patches(whole: Layout, figures: Figures, room: tuple[int, int]) -> _Patches
     np.maximum.at(strongest, patch, np.abs(strengths))
     leading = np.abs(strengths) == strongest[patch]
     leaders = np.full(height * width, -1)
-    leaders[patch[leading]], strongest[patch[leading]] = cells[leading], strengths[leading]
-    return _Patches(whole, leaders.reshape(height, width), strongest.reshape(height, width))
+    leaders[patch[leading]] = cells[leading]
+    # Where patches hold many cells, only their sum tells a crowd of changes from a single one.
+    heat = np.bincount(patch, np.abs(strengths), minlength=height * width).astype(np.float64)
+    heat /= heat.max(initial=1)
+    heat[patch[leading]] *= np.sign(strengths[leading])
+    return _Patches(whole, leaders.reshape(height, width), heat.reshape(height, width))

@@ -19,12 +19,14 @@ class GridState(QObject):
     """The session as the grid sees it. The selection itself stays in the session, as cells.
 
     Signals:
+        about_to_move: The layout is about to change.
         changed: The layout, the figures or the view changed.
         marks_changed: The selection or the highlight changed.
         scroll_requested(int, int): This row and column should be in sight.
         remark(str): A warning or a refusal, to stay in sight; "" withdraws it.
     """
 
+    about_to_move = Signal()
     changed = Signal()
     marks_changed = Signal()
     scroll_requested = Signal(int, int)
@@ -74,6 +76,7 @@ class GridState(QObject):
 
     def set_layout(self, layout: Layout) -> None:
         """Cells that go out of sight leave the selection, so that no edit reaches them unseen."""
+        self.about_to_move.emit()
         old, cells, current = self.layout, self.session.selection, self.current
         # A dimension that goes to the layers opens on the category of the current cell.
         for number in set(layout.layer_dimensions) - set(old.layer_dimensions):
@@ -85,11 +88,11 @@ class GridState(QObject):
         cells = cells[layout.shows(cells)]
         self.changed.emit()
         self.session.select(cells if (cells == current).any() else np.array([current]), current)
-        if (
-            layout.row_dimensions + layout.column_dimensions
-            != old.row_dimensions + old.column_dimensions
-        ):
-            self.scroll_requested.emit(*layout.position(current))
+
+    def rearrange(self, layout: Layout) -> None:
+        """Take a layout that moves much, and keep the current cell in sight."""
+        self.set_layout(layout)
+        self.scroll_requested.emit(*self.layout.position(self.current))
 
     def deselect(self, cell: int) -> None:
         """Take one cell out of a selection of several."""

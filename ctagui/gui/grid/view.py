@@ -54,6 +54,7 @@ class GridView(QAbstractScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Table")
         self.viewport().setMouseTracking(True)
+        state.about_to_move.connect(self.editor.commit)
         state.changed.connect(self._measure)
         state.marks_changed.connect(self._follow_selection)
         state.scroll_requested.connect(self.scroll_to)
@@ -64,9 +65,10 @@ class GridView(QAbstractScrollArea):
 
     @property
     def measures(self) -> Geometry:
-        return replace(
-            self._measures, x=self.horizontalScrollBar().value(), y=self.verticalScrollBar().value()
-        )
+        """The bars count whole rows and columns, so no header hides a number's first digits."""
+        x = self.horizontalScrollBar().value() * self._measures.column_width
+        y = self.verticalScrollBar().value() * self._measures.row_height
+        return replace(self._measures, x=x, y=y)
 
     def in_sight(self) -> tuple[range, range]:
         return self.measures.in_sight(self._state.layout, self.viewport().rect())
@@ -79,20 +81,13 @@ class GridView(QAbstractScrollArea):
 
     def scroll_to(self, row: int, column: int) -> None:
         """Scroll just enough, or to the middle if the cell is a long way off."""
-        measures, size = self._measures, self.viewport().size()
-        for bar, position, step, room in (
-            (self.verticalScrollBar(), row, measures.row_height, size.height() - measures.top),
-            (
-                self.horizontalScrollBar(),
-                column,
-                measures.column_width,
-                size.width() - measures.left,
-            ),
+        for bar, position in (
+            (self.verticalScrollBar(), row),
+            (self.horizontalScrollBar(), column),
         ):
-            start = position * step
-            nearest = min(start, max(bar.value(), start + step - room))
-            far = abs(nearest - bar.value()) > room
-            bar.setValue(start - max(0, room - step) // 2 if far else nearest)
+            page = bar.pageStep()
+            nearest = min(position, max(bar.value(), position + 1 - page))
+            bar.setValue(position - page // 2 if abs(nearest - bar.value()) > page else nearest)
 
     def edit(self, typed: str | None = None) -> None:
         cell = self._state.current
@@ -127,8 +122,7 @@ class GridView(QAbstractScrollArea):
     def event(self, event: QEvent) -> bool:
         # Tab would otherwise leave the grid. It still does from the last cell, or with Ctrl.
         if event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent):
-            rows, columns = self.in_sight()
-            page = max(1, len(rows) - 1), max(1, len(columns) - 1)
+            page = self.verticalScrollBar().pageStep(), self.horizontalScrollBar().pageStep()
             if self.editor.cell is None and navigate(self._state, event, page):
                 return True
         return super().event(event)
@@ -241,23 +235,14 @@ class GridView(QAbstractScrollArea):
         self._measures = measures = measure(
             layout, self.font(), state.figures.widest_text, value_name, self._widths, self.width()
         )
-        for bar, count, step, room in (
-            (
-                self.verticalScrollBar(),
-                len(layout.rows),
-                measures.row_height,
-                size.height() - measures.top,
-            ),
-            (
-                self.horizontalScrollBar(),
-                len(layout.columns),
-                measures.column_width,
-                size.width() - measures.left,
-            ),
+        rows = (size.height() - measures.top) // measures.row_height
+        columns = (size.width() - measures.left) // measures.column_width
+        for bar, count, page in (
+            (self.verticalScrollBar(), len(layout.rows), max(1, rows)),
+            (self.horizontalScrollBar(), len(layout.columns), max(1, columns)),
         ):
-            bar.setRange(0, max(0, count * step - max(room, step)))
-            bar.setSingleStep(min(step, 40))
-            bar.setPageStep(max(room, step))
+            bar.setRange(0, max(0, count - page))
+            bar.setPageStep(page)
         self.scrollContentsBy(0, 0)
 
     def _set_widths(self, widths: Widths) -> None:
@@ -329,9 +314,9 @@ class GridView(QAbstractScrollArea):
         rows, columns = self.in_sight()
         if self._drag == "rows":
             self._select_lines(True, range(row, row + 1), extend=True, add=False)
-            self.scroll_to(row, columns.start + bool(self.measures.x % self._measures.column_width))
+            self.scroll_to(row, columns.start)
         elif self._drag == "columns":
             self._select_lines(False, range(column, column + 1), extend=True, add=False)
-            self.scroll_to(rows.start + bool(self.measures.y % self._measures.row_height), column)
+            self.scroll_to(rows.start, column)
         elif (row, column) != self._state.corner:
             self._state.move_to(row, column, extend=True)

@@ -39,8 +39,10 @@ def test_a_new_table_opens_on_a_layer_that_takes_values(qtbot):
     type_text("5")
     assert "choose one Year" in desk.notice
     desk.session.open([Job(Table.blank(by_year().dimensions))])
-    type_text("5\n")
-    assert desk.value("Hill / Small / 2024") == 5
+    type_text("5")
+    desk.bar.layer_boxes[2].activated.emit(2)
+    type_text("6\n")
+    assert [desk.value(f"Hill / Small / {year}") for year in (2024, 2025)] == [5, 6]
 
 
 @pytest.mark.parametrize("text", ["abc", "12x", "1,23", "nan", "1e400", "<b>1", "1" * 16])

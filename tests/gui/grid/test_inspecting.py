@@ -126,6 +126,14 @@ def test_a_click_on_the_overview_finds_one_change_in_two_thousand_rows(qtbot):
     assert desk.view.viewport().rect().contains(desk.rect("R1500 / B"))
 
 
+def test_the_legend_wraps_rather_than_lose_an_entry(solved):
+    height = solved.pane.legend.height()
+    solved.fold("North")
+    solved.window.resize(950, 640)
+    QApplication.processEvents()
+    assert solved.pane.legend.height() > 1.5 * height
+
+
 def test_a_table_that_is_in_sight_has_no_overview(desk):
     assert not desk.pane.overview.isVisible()
 

@@ -75,6 +75,7 @@ def test_headers_stay_in_place_while_the_cells_scroll(qtbot):
     last = desk.table.dimensions[0].outline[-1] * 41 + 40
     assert desk.session.current == last
     assert desk.view.viewport().rect().contains(desk.view.cell_rect(last))
+    assert desk.view.measures.x % desk.view.measures.column_width == 0
     assert desk.heading("C40").rect.top() == 0
     assert desk.heading(desk.current.split(" / ")[0]).rect.left() == 0
 
