@@ -6,7 +6,15 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter, QResizeEvent, QShowEvent
+from PySide6.QtGui import (
+    QColor,
+    QGuiApplication,
+    QImage,
+    QPaintDevice,
+    QPainter,
+    QResizeEvent,
+    QShowEvent,
+)
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFileDialog, QToolButton, QVBoxLayout, QWidget
 
@@ -136,7 +144,9 @@ class Plot(QWidget):
 
 
 def pen(colour: QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> Any:
-    return pg.mkPen(colour, width=width, style=style)
+    """pyqtgraph counts widths in the screen's own pixels."""
+    sharpness = QGuiApplication.primaryScreen().devicePixelRatio()
+    return pg.mkPen(colour, width=width * sharpness, style=style)
 
 
 def translucent(colour: QColor, alpha: int) -> QColor:
