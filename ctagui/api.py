@@ -39,6 +39,9 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.status}>"
 
+    def __bool__(self) -> bool:
+        return self.safe
+
     def __str__(self) -> str:
         return summary.verdict(self._run)
 
@@ -75,9 +78,18 @@ class Result:
         return self._run.notes
 
     @property
+    def codes(self) -> dict[str, tuple[str, ...]]:
+        """Each dimension's codes, in the order of the axes of `adjusted`."""
+        return {dimension.name: dimension.codes for dimension in self.job.table.dimensions}
+
+    @property
     def adjusted(self) -> Floats | None:
         """The safe table, with one axis per dimension."""
-        return self._run.audited_values().reshape(self.job.table.shape) if self.safe else None
+        if not self.safe:
+            return None
+        view = self._run.audited_values().reshape(self.job.table.shape)
+        view.flags.writeable = False
+        return view
 
 
 def read(path: AnyPath, *, table: int | None = None, **options: Any) -> Job:
@@ -127,11 +139,11 @@ def protect(
     return Result(replace(job, settings=chosen, runs=(*job.runs, run)))
 
 
-def audit(job: Job, result: AnyPath | ArrayLike, *, column: str | None = None) -> Audit:
+def audit(job: Job, result: Result | AnyPath | ArrayLike, *, column: str | None = None) -> Audit:
     """Check an adjusted table against the job, whoever made it.
 
     Args:
-        result: A .sol, .csv or .xlsx file, or an array shaped like `Result.adjusted`.
+        result: A Result, a .sol, .csv or .xlsx file, or an array shaped like `Result.adjusted`.
         column: The file's column of adjusted values, where that cannot be told.
 
     Raises:
@@ -139,6 +151,10 @@ def audit(job: Job, result: AnyPath | ArrayLike, *, column: str | None = None) -
     """
     if isinstance(result, str | os.PathLike):
         return examine(job.table, *read_result(Path(result), job, column))
+    if isinstance(result, Result):
+        if result.codes != Result(job).codes:
+            raise InputError("the result belongs to a table with other codes")
+        result = np.full(len(job.table), np.nan) if result.adjusted is None else result.adjusted
     adjusted = np.asarray(result, dtype=np.float64)
     if adjusted.shape not in (job.table.shape, (len(job.table),)):
         raise InputError(f"the result has the shape {adjusted.shape}, the table {job.table.shape}")
@@ -170,7 +186,8 @@ def write(
     job = with_captions(job, title=title, units=units, footnote=footnote)
     format_ = format_for(Path(path), [Format.AUDIT_WORKBOOK] if audit_workbook else list(Format))
     style = Style(CsvStyle.named(layout, separator, decimal_mark), rows, columns)
-    run = next((run for run in reversed(job.runs) if run.table is job.table), None)
+    # With no current run, the writer is given the last one and says that it is out of date.
+    run = max(reversed(job.runs), key=lambda run: run.table is job.table, default=None)
     Export(Path(path), format_, style).write(job, run)
 
 

@@ -1,5 +1,6 @@
 """`ctagui [FILE]` and `ctagui --demo`."""
 
+import os
 import sys
 from argparse import Namespace
 
@@ -11,7 +12,7 @@ from ctagui.gui.display import display_problem
 
 def run(arguments: Namespace) -> int:
     # With no console to read a message on, it is for the window to say that a file is missing.
-    if arguments.file and not arguments.file.exists() and sys.stderr is not None:
+    if arguments.file and not os.path.lexists(arguments.file) and sys.stderr is not None:
         commands = "" if arguments.file.suffix else f" or command ({', '.join(COMMANDS)})"
         raise InputError(f"there is no such file{commands}", arguments.file)
     if (problem := display_problem()) is None:

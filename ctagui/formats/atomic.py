@@ -30,6 +30,8 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
     """Raise OutputError unless each output can be written and is no input nor another output."""
     inputs, earlier = list(inputs), list[Path]()
     for path in outputs:
+        if "\0" in str(path):
+            raise OutputError(f"cannot write {path.name!r}: this is not a possible file name")
         if any(same_file(path, source) for source in inputs):
             raise OutputError(f"{path.name} is an input, so it is not overwritten")
         if any(same_file(path, other) for other in earlier):

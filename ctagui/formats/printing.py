@@ -3,8 +3,9 @@
 from ctagui.arrays import Floats
 from ctagui.problem.decimals import exact
 
-# Writers print this many cells at a time, so that memory does not grow with the table.
-CHUNK = 20_000
+# Writers print this many cells at a time, so that memory does not grow with the table and the
+# window's thread soon gets its turn.
+CHUNK = 2_000
 
 
 def printed(values: Floats, decimals: int) -> list[str]:

@@ -9,12 +9,12 @@ from ctagui.arrays import Codes, Flags, Floats, Ints
 from ctagui.problem.problem import Problem, Status
 
 _STEPS = (1, 2, 5, 10, 20, 50)
-_EDGES = (*(-step for step in reversed(_STEPS)), 0, *_STEPS)
+BIN_EDGES = (*(-step for step in reversed(_STEPS)), 0, *_STEPS)
 # The histogram's classes of relative change, in percent. The last holds the zeros that moved.
 BIN_LABELS = (
-    f"< {_EDGES[0]}",
-    *(f"{low} to {high}" for low, high in pairwise(_EDGES)),
-    f"> {_EDGES[-1]}",
+    f"< {BIN_EDGES[0]}",
+    *(f"{low} to {high}" for low, high in pairwise(BIN_EDGES)),
+    f"> {BIN_EDGES[-1]}",
     "from 0",
 )
 

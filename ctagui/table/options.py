@@ -5,11 +5,9 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from ctagui.arrays import Flags
 from ctagui.errors import InputError
-from ctagui.problem.decimals import plain
 from ctagui.problem.problem import Status
-from ctagui.table.additivity import discrepancies, recompute_totals
+from ctagui.table.additivity import discrepancies, recomputation_note, recompute_totals
 from ctagui.table.policy import ALL_TOTALS, Policy, Weighting
 from ctagui.table.posing import with_weighting
 from ctagui.table.rules import apply_rules
@@ -73,21 +71,16 @@ def wrong_totals(table: Table, heading: str) -> list[str]:
 
 
 def _recomputed(table: Table, rules: tuple[str, ...]) -> tuple[Table, list[str]]:
-    summed = recompute_totals(table)
-    changed = summed.values != table.values
-    if not changed.any():
-        return table, []
-    lines = [
-        f"  {table.cell_name(cell)}: from {plain(table.values[cell])} "
-        f"to {plain(summed.values[cell])}"
-        for cell in np.flatnonzero(changed).tolist()
-    ]
-    note = "\n".join([f"Recomputing changed {len(lines):,} of the totals:", *lines])
-    return _judged_again(summed, changed, rules) if rules else summed, [note]
+    summed = with_recomputed_totals(table, rules)
+    changed = np.flatnonzero(summed.values != table.values)
+    return (summed, [recomputation_note(table, summed, changed)]) if changed.size else (table, [])
 
 
-def _judged_again(table: Table, changed: Flags, rules: tuple[str, ...]) -> Table:
-    """A total that has a new value may need more protection. It never gets less."""
+def with_recomputed_totals(given: Table, rules: tuple[str, ...]) -> Table:
+    """A total that has a new value may need more protection by the rules. It never gets less."""
+    table = recompute_totals(given)
+    if not rules or not (changed := table.values != given.values).any():
+        return table
     judged = apply_rules(table, rules)
     caught = changed & (judged.status == Status.SENSITIVE)
     return replace(

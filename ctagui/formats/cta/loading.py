@@ -67,18 +67,31 @@ def _jobs(archive: Archive) -> list[Job]:
         )
         for record in document.records("dimensions")
     ]
-    tables = [_table(archive, record, dimensions) for record in document.records("tables")]
+    stored = document.records("tables")
+    spans = [_dimensions(record, dimensions) for record in stored]
+    sizes = [math.prod(map(len, span)) for span in spans]
+    runs = [run for job in document.records("jobs") for run in job.records("runs")]
+    if schema.too_many_cells(
+        sizes + [_pick(sizes, run.get("table", int), "table") for run in runs]
+    ):
+        raise InputError("the project is past the limit on its number of tables and runs")
+    tables = [_table(archive, *pair) for pair in zip(stored, spans, strict=True)]
     if not (jobs := [_job(archive, record, tables) for record in document.records("jobs")]):
         raise damaged("it holds no table")
     return jobs
 
 
-def _table(archive: Archive, record: Record, known: Sequence[Dimension]) -> Table:
+def _dimensions(record: Record, known: Sequence[Dimension]) -> tuple[Dimension, ...]:
     dimensions = tuple(_pick(known, index, "dimension") for index in record.each("dimensions", int))
     if not dimensions:
         raise damaged("a table has no dimensions")
-    check_shape(shape := [len(dimension) for dimension in dimensions])
-    count, cells, facts = math.prod(shape), record.record("cells"), record.record("facts")
+    check_shape([len(dimension) for dimension in dimensions])
+    return dimensions
+
+
+def _table(archive: Archive, record: Record, dimensions: tuple[Dimension, ...]) -> Table:
+    count = math.prod(map(len, dimensions))
+    cells, facts = record.record("cells"), record.record("facts")
     arrays = {
         name: archive.array(cells, name, kind, count) for name, kind in schema.CELL_ARRAYS.items()
     }

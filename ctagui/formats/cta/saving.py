@@ -33,10 +33,12 @@ def save_project(jobs: Sequence[Job], path: str | os.PathLike[str]) -> None:
     contents = _Contents()
     document = json.dumps(contents.document(jobs), allow_nan=False, default=os.fspath).encode()
     size = len(document) + sum(array.nbytes for array in contents.arrays.values())
+    run_tables = [run.table for job in jobs for run in job.runs]
     if (
         size > MAX_UNPACKED_BYTES
         or len(document) > schema.MAX_DOCUMENT_BYTES
         or schema.too_many_values(document)
+        or schema.too_many_cells(map(len, [*contents.tables, *run_tables]))
     ):
         raise OutputError(
             f"cannot write {Path(path).name}: the project would be too large to open again "
@@ -57,12 +59,12 @@ class _Contents:
     def __init__(self) -> None:
         self.arrays: dict[str, NDArray[Any]] = {}
         self._names: dict[bytes, str] = {}
-        self._tables: dict[Table, int] = {}
+        self.tables: dict[Table, int] = {}
         self._dimensions: dict[Dimension, int] = {}
 
     def document(self, jobs: Sequence[Job]) -> Json:
         stored_jobs = [self._job(job) for job in jobs]
-        tables = [self._table(table) for table in self._tables]
+        tables = [self._table(table) for table in self.tables]
         dimensions = [
             {"name": d.name, "codes": d.codes, "parents": d.parents, "labels": d.labels}
             for d in self._dimensions
@@ -79,7 +81,7 @@ class _Contents:
     def _job(self, job: Job) -> Json:
         return {
             "name": job.name,
-            "table": self._tables.setdefault(job.table, len(self._tables)),
+            "table": self.tables.setdefault(job.table, len(self.tables)),
             "rules": job.rules,
             "reading": dict(job.reading),
             "settings": _fields(job.settings, schema.SETTINGS),
@@ -102,7 +104,7 @@ class _Contents:
             kind, fields = schema.EVENTS[type(event)]
             events.append({"event": kind} | _fields(event, {"seconds": float} | fields))
         return _fields(run, schema.OUTCOME) | {
-            "table": self._tables.setdefault(run.table, len(self._tables)),
+            "table": self.tables.setdefault(run.table, len(self.tables)),
             "settings": _fields(run.settings, schema.SETTINGS),
             "finished": run.finished.isoformat(),
             "adjusted": self._array(adjusted, schema.FLOATS),

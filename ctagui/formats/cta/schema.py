@@ -4,6 +4,7 @@ Files that were saved must open for ever. So these lists do not follow the class
 a change here needs a new VERSION, a loader that still reads the old one, and a sample of each.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from ctagui.limits import MAX_CELLS, MAX_UNPACKED_BYTES
@@ -72,3 +73,8 @@ MAX_DOCUMENT_BYTES = MAX_UNPACKED_BYTES // 5
 def too_many_values(document: bytes) -> bool:
     containers = document.count(b"[") + document.count(b"{")
     return document.count(b",") + 4 * containers > 4 * MAX_CELLS
+
+
+def too_many_cells(sizes: Iterable[int]) -> bool:
+    """Of all tables and runs. They may share arrays, but each takes its own time to check."""
+    return sum(max(size, MAX_CELLS // 100) for size in sizes) > 40 * MAX_CELLS

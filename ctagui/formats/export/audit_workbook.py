@@ -25,10 +25,10 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 _FILLS: dict[str, dict[str, Any]] = {
     "": {},
-    "Raised": {"bg_color": "#FBD9B5"},
-    "Lowered": {"bg_color": "#C6DDF3"},
+    "▲": {"bg_color": "#FBD9B5"},
+    "▼": {"bg_color": "#C6DDF3"},
 }
-_LEGEND = "Adjusted values. Outlined: sensitive. Orange: raised. Blue: lowered. Italic: frozen."
+_LEGEND = "Adjusted values. ▲ raised, ▼ lowered. Outlined: sensitive. Italic: frozen."
 
 
 def write_audit_workbook(job: Job, run: Run, path: Path, layout: Layout) -> None:
@@ -36,9 +36,13 @@ def write_audit_workbook(job: Job, run: Run, path: Path, layout: Layout) -> None
     problem, changes = run.problem, cell_changes(run.problem, run.audited_values())
     sensitive, frozen = problem.status == Status.SENSITIVE, problem.status == Status.FROZEN
     chosen = (sensitive + 2 * frozen) * len(_FILLS) + (changes > 0) + 2 * (changes < 0)
-    styles = [mark | fill for mark in _MARKS.values() for fill in _FILLS.values()]
+    styles = [
+        mark | fill | {"num_format": number_format(problem.decimals, arrow)}
+        for mark in _MARKS.values()
+        for arrow, fill in _FILLS.items()
+    ]
     listed = np.flatnonzero(sensitive | (changes != 0))
-    with new_book(path) as book:
+    with new_book(path, "Confidential") as book:
         _add_summary(book, job, run)
         for start in range(0, max(len(listed), 1), MAX_ROWS - 1):
             _add_cells(book, run, listed[start : start + MAX_ROWS - 1], changes)
@@ -49,6 +53,7 @@ def write_audit_workbook(job: Job, run: Run, path: Path, layout: Layout) -> None
 def _add_summary(book: Book, job: Job, run: Run) -> None:
     quality = measure_quality(run.problem, run.audited_values(), run.table.total_levels)
     sheet = book.sheet("Summary")
+    sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, len(summary.QUALITY_COLUMNS), 23)
     book.text(sheet, 0, 0, summary.CONFIDENTIAL, **_WARNING)
@@ -101,10 +106,14 @@ def _add_cells(book: Book, run: Run, cells: Ints, changes: Floats) -> None:
         for row, text in enumerate(texts, start=1):
             book.text(sheet, row, column, text)
     for column, (name, (values, style)) in enumerate(numbers.items(), start=len(words)):
-        book.text(sheet, 0, column, name, **HEADER)
-        sheet.set_column(column, column, 19)
+        # The indent leaves room for the filter's button.
+        book.text(sheet, 0, column, name, align="right", indent=2, **HEADER)
+        sheet.set_column(column, column, max(len(name) + 6, 16))
         for row, value in enumerate(values[cells].tolist(), start=1):
             if math.isfinite(value):
                 sheet.write_number(row, column, Decimal(repr(value)), style)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
     sheet.freeze_panes(1, len(table.dimensions))
     sheet.autofilter(0, 0, len(cells), len(words) + len(numbers) - 1)

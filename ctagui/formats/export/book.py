@@ -23,8 +23,8 @@ _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\]|[^\x20-\ud7ff\ue000-\ufffd]")
 class Book:
     """Sheets with names that Excel accepts, and formats that are made once each."""
 
-    def __init__(self, workbook: Any) -> None:
-        self._workbook = workbook
+    def __init__(self, workbook: Any, page_header: str) -> None:
+        self._workbook, self._page_header = workbook, page_header
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self._names = {"history"}  # Excel keeps this name for itself.
 
@@ -38,6 +38,8 @@ class Book:
         self._names.add(name.casefold())
         sheet = self._workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
+        if self._page_header:
+            sheet.set_header(f"&C{self._page_header}")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
@@ -60,16 +62,17 @@ class Book:
 
 
 @contextmanager
-def new_book(path: Path) -> Iterator[Book]:
+def new_book(path: Path, page_header: str = "") -> Iterator[Book]:
     """A workbook that is written to `path` when the block ends."""
     contents = io.BytesIO()
     # In memory, because XlsxWriter would otherwise spool values to the temporary folder.
     workbook = xlsxwriter.Workbook(contents, {"in_memory": True})
-    yield Book(workbook)
+    yield Book(workbook, page_header)
     workbook.close()
     with replacing(path) as file:
         file.write(contents.getvalue())
 
 
-def number_format(decimals: int) -> str:
-    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"
+def number_format(decimals: int, mark: str = "") -> str:
+    digits = f"#,##0.{'0' * decimals}" if decimals else "#,##0"
+    return f'"{mark} "{digits};"{mark} "-{digits}' if mark else digits

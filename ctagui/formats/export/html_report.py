@@ -25,7 +25,8 @@ h1 { font-size: 1.6em; margin: .6em 0 } h2 { font-size: 1.1em; margin: 1.7em 0 .
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { padding: .3em .5em; border-bottom: 1px solid #dde2e8; text-align: right;
   vertical-align: top; overflow-wrap: normal }
-th:first-child, td:first-child, .facts td { text-align: left; overflow-wrap: anywhere }
+th:first-child, td:first-child, .facts td, .changes tr > :nth-child(2) {
+  text-align: left; overflow-wrap: anywhere }
 th { background: #eef1f5; vertical-align: bottom } li { white-space: pre-wrap }
 .facts td:first-child { color: #566170; white-space: nowrap; padding-left: 0; width: 1% }
 .small { color: #566170; font-size: .9em } section { break-inside: avoid }
@@ -69,7 +70,7 @@ def _on_safe_table(run: Run) -> Iterable[str]:
         ("Sensitive cells outside their protection intervals", len(problem.sensitive)),
         ("Sums that hold exactly, as printed", len(problem.equations)),
         ("Frozen and empty cells that keep their value", fixed),
-        ("Other cells within their bounds", len(problem) - fixed),
+        ("Cells that may change and are within their bounds", len(problem) - fixed),
     ]
     yield _section("Audit", _facts((words, f"{n:,} of {n:,}") for words, n in passed))
     yield _section(
@@ -84,7 +85,7 @@ def _on_safe_table(run: Run) -> Iterable[str]:
         yield _section("Relative changes", plots.histogram_plot(quality))
         yield _section("Change against size", plots.scatter_plot(quality, sensitive))
         largest = summary.largest_changes(run, _LISTED_CHANGES)
-        yield _section("Largest changes", _table(summary.CHANGE_COLUMNS, largest))
+        yield _section("Largest changes", _table(summary.CHANGE_COLUMNS, largest, "changes"))
 
 
 def _section(heading: str, markup: str) -> str:
@@ -95,8 +96,8 @@ def _facts(facts: Iterable[Sequence[str]]) -> str:
     return f'<table class="facts">{_rows("td", facts)}</table>'
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return f"<table>{_rows('th', [header])}{_rows('td', rows)}</table>"
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "") -> str:
+    return f"<table class='{kind}'>{_rows('th', [header])}{_rows('td', rows)}</table>"
 
 
 def _rows(tag: str, rows: Iterable[Sequence[str]]) -> str:

@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 from ctagui.arrays import Flags, Floats
-from ctagui.problem.quality import BIN_LABELS, Quality
+from ctagui.problem.quality import BIN_EDGES, BIN_LABELS, Quality
 from ctagui.project import Run
 from ctagui.solve.events import Backtrack, Bound, SafeTable
 
@@ -26,7 +26,7 @@ class _Axis:
 
     def pixels(self, values: Floats | Sequence[float]) -> Floats:
         low, high = min(self.ticks), max(self.ticks)
-        shares = (np.asarray(values, dtype=np.float64) - low) / (high - low)
+        shares: Floats = (np.asarray(values, dtype=np.float64).clip(low, high) - low) / (high - low)
         return self.start + shares * (self.end - self.start)
 
     def marks(self) -> Iterable[tuple[float, str]]:
@@ -73,7 +73,8 @@ def histogram_plot(quality: Quality) -> str:
                 f'y="{top:.1f}" width="{width * 0.8:.1f}" height="{_BOTTOM - top:.1f}"/>'
                 + _text(centre, top - 4, f"{count:,}")
             )
-    marks = zip(centres.tolist(), BIN_LABELS, strict=True)
+    edges = zip((centres + width / 2).tolist(), map(str, BIN_EDGES), strict=False)
+    marks = [*edges, (centres[-1], BIN_LABELS[-1])]
     return _frame("Changed cells", "Relative change in percent", marks, y, shapes)
 
 

@@ -98,7 +98,9 @@ def rough(value: float) -> str:
 
 
 def percent(share: float, sign: str = "") -> str:
-    return f"{share * 100:{sign},.2f}%" if share else "0%"
+    if abs(share) < 0.00005:
+        return f"{share * 100:{sign}.1g}%" if abs(share) >= 1e-6 else "0%"
+    return f"{share * 100:{sign},.2f}%"
 
 
 def status_words(status: int, reason: int) -> str:
@@ -140,7 +142,7 @@ def largest_changes(run: Run, count: int) -> list[Sequence[str]]:
         (
             table.cell_name(cell),
             status_words(run.problem.status[cell], table.reasons[cell]),
-            plain(true := table.values[cell]),
+            f"{(true := table.values[cell]):z,.{table.decimals}f}",
             f"{adjusted[cell]:z,.{decimals}f}",
             f"{changes[cell]:+,.{decimals}f}",
             percent(changes[cell] / abs(true), "+") if true else "from 0",

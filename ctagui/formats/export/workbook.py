@@ -34,7 +34,9 @@ from ctagui.table.table import Table
 MAX_SHEETS = 2_000
 _CAPTION_ROWS = 100
 _OUTLINE_LEVELS = 7
-_WIDEST_LABEL = 60
+_WIDEST_LABEL, _NARROWEST_COLUMN = 60, 10
+# How wide the figures may be on an upright page, and on one page before they get too small.
+_UPRIGHT_CHARACTERS, _ONE_PAGE_CHARACTERS = 60, 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ class _Grids:
         self._left = 2 if any(self._down.labels) else 1
         self._chosen = highlights.chosen
         self._formats = [
-            book.format(num_format=number_format(self._decimals), bold=bold, **style)
+            book.format(**{"num_format": number_format(self._decimals), "bold": bold, **style})
             for style in highlights.styles
             for bold in (False, True)
         ]
@@ -114,7 +116,7 @@ class _Grids:
         self._bold = ~np.logical_and.outer(self._down.is_leaf[self._down.outline], across)
         if table.listed_sums is not None:
             self._bold = table.is_total[:, np.newaxis]
-        self._width = len(f"{np.abs(self._values).max():,.{self._decimals}f}") + 3
+        self._width = len(f"{np.abs(self._values).max():,.{self._decimals}f}") + 4
 
     def add(self, sheet: Any, top: int, cells: Ints) -> int:
         """Write one layer from row `top` down, and return the row after its last."""
@@ -134,8 +136,11 @@ class _Grids:
         sheet.freeze_panes(first, self._left)
         sheet.repeat_rows(top, first - 1)
         sheet.repeat_columns(0, self._left - 1)
-        if cells.shape[1] * self._width > 70:
+        characters = cells.shape[1] * max(self._width, _NARROWEST_COLUMN)
+        if characters > _UPRIGHT_CHARACTERS:
             sheet.set_landscape()
+        if characters <= _ONE_PAGE_CHARACTERS:
+            sheet.fit_to_pages(1, 0)
         return first + len(cells)
 
     def _add_column_headers(self, sheet: Any, top: int) -> int:
@@ -162,7 +167,7 @@ class _Grids:
                     sheet, top + index, left + column, header, **style | ({} if naming else placing)
                 )
         longest = max(len(header) for headers in rows[-2:] for header in headers)
-        width = max(self._width, min(longest + 2, 18), 10)
+        width = max(self._width, min(longest + 2, 18), _NARROWEST_COLUMN)
         for column, depth in enumerate(depths, start=left):
             sheet.set_column(column, column, width, None, {"level": _outline_level(depth)})
         return top + len(rows)

@@ -53,7 +53,8 @@ def _from_sheets(
     for sheet in sheets:
         if not sheet.cells.any():
             continue
-        if (entries := _entries(Matcher(sheet, table, codes), column)) is None:
+        matcher = Matcher(sheet, table, codes)
+        if (entries := _entries(matcher, column)) is None:
             skipped.append(sheet.name)
             continue
         numbers, found = _figures(sheet, entries, table), True
@@ -63,7 +64,9 @@ def _from_sheets(
             cell, at = int(entries.cells[clashes[0]]), clashes[0]
             both = f"{plain(adjusted[cell])} and as {plain(numbers[at])}"
             cause = f"{table.cell_name(cell)} is given twice, as {both}"
-            raise sheet.error(cause, int(entries.rows[at]), int(entries.columns[at]))
+            place = int(entries.rows[at]), int(entries.columns[at])
+            # Within one sheet, the cause may be a column that was not understood.
+            raise matcher.unrecognised(cause, *place) if new[at] else sheet.error(cause, *place)
         notes += [*sheet.notes, *entries.notes]
     if not found:
         names = listed(dimension.name for dimension in table.dimensions)

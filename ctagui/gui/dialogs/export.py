@@ -1,5 +1,6 @@
 """Choosing a file to export, and writing it without holding up the window."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMessageBox,
     QProgressBar,
     QPushButton,
     QRadioButton,
@@ -25,7 +27,7 @@ from ctagui.gui.background import run_in_background
 from ctagui.gui.dialogs.export_options import ExportOptions
 from ctagui.gui.preferences import last_folder
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.gui.widgets import message_box, plain_label, sentence, set_role
 from ctagui.project import Job, Run
 
 # What follows the table's name in the file name that is offered.
@@ -118,7 +120,7 @@ class ExportDialog(QDialog):
         whole.addLayout(foot)
         self._busy.setTextVisible(False)
         self._busy.hide()
-        self.resize(780, 480)
+        self.resize(780, 450)
 
     def _run(self) -> Run | None:
         return self._session.run if self._session.run_is_current else None
@@ -153,7 +155,6 @@ class ExportDialog(QDialog):
         if self._is_writing:
             return
         self._may_replace.clear()
-        self.export_button.setText("Export")
         self.export_button.setEnabled(bool(self.path.text().strip()))
         self._say(self._caveat(), "warning")
 
@@ -174,14 +175,14 @@ class ExportDialog(QDialog):
         set_role(self.message, role)
 
     def _typed_path(self) -> Path:
-        text = self.path.text().strip().replace("\0", "")
+        text = self.path.text().strip().strip('"').replace("\0", "")
         return self._folder / (Path.home() / text[2:] if text.startswith("~/") else text)
 
     def _target(self) -> Path:
         path, suffix = self._typed_path(), self._format.suffix
         if path.suffix.lower() == suffix:
             return path
-        if path.suffix.lower() in _SUFFIXES or path.is_dir():
+        if path.suffix.lower() in _SUFFIXES or os.path.isdir(path):  # noqa: PTH112 (never raises)
             raise OutputError(f"give the file a name that ends in {suffix}")
         return path.with_name(path.name + suffix)
 
@@ -218,11 +219,18 @@ class ExportDialog(QDialog):
 
     def _ask_to_replace(self, taken: list[Path]) -> None:
         self._set_writing(False)
-        self._may_replace.update(taken)
-        self.export_button.setText("Replace")
+        self._say("", "")
         verb = "exists" if len(taken) == 1 else "exist"
-        self._say(f"{listed(path.name for path in taken)} already {verb}.", "warning")
-        self.path.setFocus()
+        box = message_box(self, f"{listed(path.name for path in taken)} already {verb}.")
+        replace_button = box.addButton("&Replace", QMessageBox.ButtonRole.AcceptRole)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+
+        def go_ahead() -> None:
+            self._may_replace.update(taken)
+            self._export()
+
+        replace_button.clicked.connect(go_ahead)
+        box.open()
 
     def _failed(self, error: CtaError) -> None:
         self._set_writing(False)

@@ -38,7 +38,7 @@ _ABOUT = {
     Format.TAB: "The table before protection, for tau-Argus to open. Its metadata (.rda), "
     "hierarchies and labels are written beside it.",
 }
-_PUBLIC = "For publication: it holds no true value, status or protection level."
+_PUBLIC = "For publication: nothing in it shows which cells were changed."
 _CONFIDENTIAL = (
     "Confidential: it reveals true values or how they were protected. Do not publish it."
 )
