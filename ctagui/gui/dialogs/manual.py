@@ -31,16 +31,18 @@ from ctagui.gui.theme import colours
 from ctagui.gui.widgets import flush_column, make_action, side_by_side
 from ctagui.shipped import DOCS
 
-FIRST_PAGE = "walk-through.md"
 # The order to read them in. Any other page follows.
-_ORDER = (FIRST_PAGE, "editing.md", "formats.md", "rules.md", "outputs.md", "protection.md")
+_ORDER = (
+    *("walk-through", "editing", "formats", "rules", "tau-argus", "outputs", "protection"),
+    *("command-line", "python-api", "methods", "benchmarks", "architecture"),
+)
 _MARGIN = 24
 
 
 def pages() -> dict[Path, str]:
     """Each page with its title."""
     paths = sorted(
-        DOCS.glob("*.md"), key=lambda path: ((*_ORDER, path.name).index(path.name), path)
+        DOCS.glob("*.md"), key=lambda path: ((*_ORDER, path.stem).index(path.stem), path)
     )
     return {path: path.read_text("utf-8").partition("\n")[0].strip("# ") for path in paths}
 
