@@ -70,6 +70,8 @@ class _Field(QLineEdit):
             hint = hint if (usual == usual[0]).all() else "default"
         self.setPlaceholderText("" if self._shown else hint)
         self.setText(self._shown)
+        if not self.hasFocus():
+            self.home(False)  # A long number shows its first digits.
 
     def event(self, event: QEvent) -> bool:
         handled = super().event(event)

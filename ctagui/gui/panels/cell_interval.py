@@ -113,6 +113,10 @@ class IntervalDrawing(QWidget):
                 colour = theme.up if rose else theme.down
                 marks.draw_diamond(painter, x, middle, colour, reach=_BAND / 2 + 1)
                 above.append((x, f"adjusted {format_number(shown.adjusted)}", colour))
+            both = "  ".join(text for _, text, _ in above)
+            if self.fontMetrics().horizontalAdvance(both) + _GAP > self.width():
+                # The panel gives these two numbers as well, so long ones can be left out here.
+                above = [(x, text.split()[0], colour) for x, text, colour in above]
             below = [
                 (low, format_number(shown.low), theme.sensitive),
                 (high, format_number(shown.high), theme.sensitive),
