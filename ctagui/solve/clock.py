@@ -15,3 +15,6 @@ class Clock:
     def share(self, part: float) -> "Clock":
         """A clock that runs out after this part of the time left."""
         return Clock(self.deadline - max(self.left, 0) * (1 - part))
+
+    def at_most(self, seconds: float) -> "Clock":
+        return Clock(min(self.deadline, time.monotonic() + seconds))

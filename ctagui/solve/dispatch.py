@@ -5,16 +5,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ctagui.arrays import Floats
+from ctagui.arrays import Floats, Ints
 from ctagui.errors import SolverError
-from ctagui.problem.decimals import from_units
+from ctagui.problem.decimals import from_units, to_units
+from ctagui.solve.auto.stages import auto
 from ctagui.solve.availability import unavailable_reason
 from ctagui.solve.branch_and_cut import branch_and_cut
 from ctagui.solve.clock import Clock
+from ctagui.solve.clusters import clusters_by_label, random_clusters, subtables
+from ctagui.solve.diagnosis import diagnose
 from ctagui.solve.events import Bound, Stage
+from ctagui.solve.fix_and_relax import fix_and_relax
 from ctagui.solve.messages import Candidate, Finished, Infeasible, Message, Request
 from ctagui.solve.model import model_of
-from ctagui.solve.presolve import presolve
+from ctagui.solve.presolve import Reduced, presolve
 from ctagui.solve.search import Search
 
 
@@ -25,26 +29,57 @@ def answer(request: Request, send: Callable[[Message], None]) -> None:
     send(Stage("Preparing"))
     # The last table must reach the supervisor, and pass its audit, before the time is up.
     clock = Clock(request.clock.deadline - min(0.05 * settings.time_limit, 0.3))
-    model, start = model_of(problem)
-    if reduced := presolve(model):
-        settled = model.cost(reduced.settled)
-        # Changes count from the rounded table, distances from the true one.
-        rounding = problem.distance(from_units(start, problem.decimals))
-
-        def distance(cost: float) -> float:
-            return (cost + settled) / 10.0**problem.decimals
-
-        def send_table(changes: Floats) -> None:
-            units = start + reduced.expand(changes).astype(np.int64)
-            send(Candidate(from_units(units, problem.decimals)))
-
-        def send_bound(bound: float) -> None:
-            if math.isfinite(bound):
-                send(Bound(max(0.0, distance(bound) - rounding)))
-
-        search = Search(reduced.model, settings, clock, send, send_table, send_bound, distance)
-        search.prove(reduced.model.own_cost())
-        branch_and_cut(search)
-    if not reduced or search.bound == math.inf:
+    search = _solve(request, clock, send)
+    if search is None or search.bound == math.inf:
         send(Infeasible())
-    send(Finished(out_of_time=clock.left <= 0))
+        send(Stage("Finding the cells that are in the way"))
+        send(diagnose(problem, settings, clock))
+        send(Finished(out_of_time=False))
+    else:
+        send(Finished(out_of_time=not search.done and (search.cut_short or clock.left <= 0)))
+
+
+def _solve(request: Request, clock: Clock, send: Callable[[Message], None]) -> Search | None:
+    problem, settings = request.problem, request.settings
+    model, start = model_of(problem)
+    if (reduced := presolve(model)) is None:
+        return None
+    settled = model.cost(reduced.settled)
+    # Changes count from the rounded table, distances from the true one.
+    rounding = problem.distance(from_units(start, problem.decimals))
+
+    def distance(cost: float) -> float:
+        return (cost + settled) / 10.0**problem.decimals
+
+    def send_table(changes: Floats) -> None:
+        units = start + reduced.expand(changes).astype(np.int64)
+        send(Candidate(from_units(units, problem.decimals)))
+
+    def send_bound(bound: float) -> None:
+        if math.isfinite(bound):
+            send(Bound(max(0.0, distance(bound) - rounding)))
+
+    search = Search(reduced.model, settings, clock, send, send_table, send_bound, distance)
+    search.prove(reduced.model.own_cost)
+    if not len(reduced.model):
+        search.offer(np.zeros(0))
+    elif settings.method == "branch-and-cut":
+        branch_and_cut(search)
+    elif settings.method == "fix-and-relax":
+        fix_and_relax(search, _clusters(request, reduced))
+    elif request.earlier_changes is None:
+        auto(search)
+    else:
+        earlier = to_units(problem.rounded + request.earlier_changes, problem.decimals) - start
+        auto(search, np.rint(reduced.contract(earlier.astype(np.float64))))
+    return search
+
+
+def _clusters(request: Request, reduced: Reduced) -> list[Ints]:
+    settings, cells = request.settings, reduced.model.open
+    if settings.partition == "random":
+        return random_clusters(len(cells), settings.clusters, settings.seed)
+    members = reduced.spread.tocsc()
+    return clusters_by_label(
+        subtables(request.problem.equations)[members.indices[members.indptr[cells]]]
+    )

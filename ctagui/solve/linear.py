@@ -2,55 +2,75 @@
 
 import highspy
 import numpy as np
+import scipy.sparse as sp
 
-from ctagui.arrays import Flags, Floats, Ints
-from ctagui.solve.model import Model
-from ctagui.solve.program import Program, change_scale, weight_scale
+from ctagui.arrays import Floats, Ints
+from ctagui.solve.clock import Clock
+from ctagui.solve.model import Columns, Rows
 
 _STATUS = highspy.HighsModelStatus
-_TOLERANCE = 1e-7
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
-def new_highs(seconds: float, **options: object) -> highspy.Highs:
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
-    highs.setOptionValue("time_limit", max(seconds, 0.0))
-    return highs
+class LinearProgram:
+    """A minimisation that can grow and change, and is solved again from its last basis."""
 
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            self._highs.setOptionValue(name, value)
+        self._strategy = _DUAL_SIMPLEX
+        self._solved = False
+        self.objective = np.inf
 
-def solve_linear(program: Program, seconds: float, **options: object) -> highspy.Highs | None:
-    """The solver holding the optimum of the program's relaxation, or None if it found none."""
-    highs, matrix = new_highs(seconds, **options), program.matrix
-    highs.addCols(len(program.cost), program.cost, program.low, program.high, 0, [], [], [])
-    terms = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-    highs.addRows(matrix.shape[0], program.row_low, program.row_high, *terms)
-    highs.changeObjectiveOffset(program.offset)
-    highs.run()
-    return highs if highs.getModelStatus() == _STATUS.kOptimal else None
+    def add_rows(self, low: Floats, high: Floats, matrix: "Rows | None" = None) -> None:
+        rows = sp.csr_array((len(low), 0)) if matrix is None else matrix
+        self._highs.addRows(
+            len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+        )
+        self._strategy = _DUAL_SIMPLEX
 
+    def add_columns(
+        self, cost: Floats, low: Floats, high: Floats, matrix: "Columns | None" = None
+    ) -> Ints:
+        """Returns the new columns' numbers."""
+        first = self._highs.getNumCol()
+        columns = sp.csc_array((0, len(cost))) if matrix is None else matrix
+        terms = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
+        self._highs.addCols(len(cost), cost, low, high, *terms)
+        if self._solved:
+            self._strategy = _PRIMAL_SIMPLEX
+        return first + np.arange(len(cost))
 
-def cheapest_changes(model: Model, upward: Flags, seconds: float) -> Floats | None:
-    """The best changes for these directions, not yet whole; None if there are none or no time."""
-    model = model.decided(model.open, upward)
-    rhs = model.rhs - model.matrix @ model.least
-    if not rhs.any():
-        return model.least
-    unit = change_scale(model)
-    highs = new_highs(seconds, presolve="off")
-    highs.addRows(len(rhs), rhs / unit, rhs / unit, 0, [], [], [])
-    rise = np.flatnonzero(model.high > model.least)
-    fall = np.flatnonzero(model.low < model.least)
-    cells = np.concatenate([rise, fall])
-    signs = np.repeat([1.0, -1.0], [len(rise), len(fall)])
-    room = np.concatenate([(model.high - model.least)[rise], (model.least - model.low)[fall]])
-    columns = model.matrix[:, cells]
-    columns.data *= np.repeat(signs, np.diff(columns.indptr))
-    cost = model.weights[cells] / weight_scale(model.weights)
-    terms = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-    highs.addCols(len(cells), cost, np.zeros(len(cells)), room / unit, *terms)
-    highs.run()
-    if highs.getModelStatus() != _STATUS.kOptimal:
-        return None
-    moves = np.array(highs.getSolution().col_value) * signs * unit
-    return model.least + np.bincount(cells, moves, len(model))
+    def bound_rows(self, rows: Ints, low: Floats, high: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows, low, high)
+        self._strategy = _DUAL_SIMPLEX
+
+    def bound_columns(self, columns: Ints, low: Floats, high: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, low, high)
+        self._strategy = _DUAL_SIMPLEX
+
+    def solve(self, clock: Clock) -> bool:
+        """Whether an optimum was found. If not, it is `infeasible`, or the solver gave up."""
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        for _ in range(2):
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(clock.left, 0.0))
+            highs.run()
+            self._solved = highs.getModelStatus() == _STATUS.kOptimal
+            if self._solved or self.infeasible or clock.left <= 0:
+                break
+            # An old basis can be too ill-conditioned to go on from.
+            highs.clearSolver()
+        self.objective = highs.getObjectiveValue() if self._solved else np.inf
+        return self._solved
+
+    @property
+    def infeasible(self) -> bool:
+        return bool(self._highs.getModelStatus() == _STATUS.kInfeasible)
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)

@@ -15,6 +15,9 @@ from ctagui.problem.problem import Problem
 Rows: TypeAlias = "csr_array[np.float64]"
 Columns: TypeAlias = "csc_array[np.float64]"
 
+# Solvers work to about 1e-7, so the numbers they get are scaled to stay below this.
+_SOLVER_RANGE = 2.0**20
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -48,12 +51,46 @@ class Model:
         """Each cell's smallest change that its bounds allow, directions aside."""
         return np.clip(0.0, self.low, self.high)
 
+    @cached_property
+    def rise_room(self) -> Floats:
+        """How far each cell can rise beyond its least change or its upper level."""
+        return self.high - self.least - self.up
+
+    @cached_property
+    def fall_room(self) -> Floats:
+        return self.least - self.down - self.low
+
+    @cached_property
+    def change_unit(self) -> float:
+        """The power of two that changes are divided by for a solver: 1 unless levels are large."""
+        sizes = (self.down, self.up, self.least, self.rhs)
+        largest = max(np.abs(array).max(initial=1.0) for array in sizes)
+        return float(2.0 ** max(0.0, np.ceil(np.log2(largest / _SOLVER_RANGE))))
+
+    @cached_property
+    def weight_unit(self) -> float:
+        positive = self.weights[self.weights > 0]
+        if not positive.size:
+            return 1.0
+        return float(2.0 ** np.round(np.log2(max(positive.min(), positive.max() / _SOLVER_RANGE))))
+
     def cost(self, changes: Floats) -> float:
         return float(self.weights @ np.abs(changes))
 
+    @cached_property
     def own_cost(self) -> float:
         """What the cells' own levels cost before any sum is repaired: the plainest lower bound."""
         return self.cost(np.abs(self.least) + np.minimum(self.down, self.up))
+
+    def violated(self, changes: Floats) -> Flags:
+        """The cells whose change is out of bounds or unprotected, or stands in a broken sum."""
+        inside = (changes < self.up) & (changes > -self.down)
+        in_broken_sum = abs(self.matrix).T @ (self.residuals(changes) != 0) > 0
+        violated: Flags = inside | (changes < self.low) | (changes > self.high) | in_broken_sum
+        return violated
+
+    def residuals(self, whole: Floats) -> Floats:
+        return self.rhs - self.matrix.astype(np.int64) @ whole.astype(np.int64)
 
     def directions(self, changes: Floats) -> Flags:
         """For each open cell, whether its change is nearer to the upper side."""

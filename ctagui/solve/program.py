@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.solve.model import Model, Rows
+from ctagui.solve.triangles import triangle_cuts
 
-# Solvers work to about 1e-7, so numbers are scaled to stay this far above and below 1.
-_LARGEST_LEVEL = 2.0**20
+_LONGEST_CUT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +25,13 @@ class Program:
     row_high: Floats
     offset: float = 0.0
 
-
-def change_scale(model: Model) -> float:
-    """The power of two that changes are divided by: 1 unless the levels are large."""
-    sizes = (model.down, model.up, model.least, model.rhs)
-    largest = max(np.abs(array).max(initial=1.0) for array in sizes)
-    return float(2.0 ** max(0.0, np.ceil(np.log2(largest / _LARGEST_LEVEL))))
-
-
-def weight_scale(weights: Floats) -> float:
-    positive = weights[weights > 0]
-    if not positive.size:
-        return 1.0
-    return float(2.0 ** np.round(np.log2(max(positive.min(), positive.max() / 2.0**24))))
+    def with_rows(self, matrix: Rows, low: Floats) -> "Program":
+        return replace(
+            self,
+            matrix=sp.csr_array(sp.vstack([self.matrix, matrix], format="csr")),
+            row_low=np.concatenate([self.row_low, low]),
+            row_high=np.concatenate([self.row_high, np.full(len(low), np.inf)]),
+        )
 
 
 class Formulation:
@@ -49,15 +43,12 @@ class Formulation:
     """
 
     def __init__(self, model: Model) -> None:
-        self.model, self.unit = model, change_scale(model)
-        self.cost_unit = self.unit * weight_scale(model.weights)
+        self.model, self.unit = model, model.change_unit
+        self.cost_unit = self.unit * model.weight_unit
         cells = model.open
         self.base = model.least - model.down
-        self.rise_room = model.high - model.least - model.up
-        self.fall_room = self.base - model.low
-        self.rising = np.flatnonzero((self.rise_room > 0) & (model.least >= 0))
-        self.falling = np.flatnonzero((self.fall_room > 0) & (model.least <= 0))
-        # Toward zero from a least change there is no room: that change is a bound.
+        self.rising = np.flatnonzero(model.rise_room > 0)
+        self.falling = np.flatnonzero(model.fall_room > 0)
         self.binaries = len(self.rising) + len(self.falling) + np.arange(len(cells))
         self.rises = _selection(self.rising, len(model), 0, self.width)
         self.falls = _selection(self.falling, len(model), len(self.rising), self.width)
@@ -67,26 +58,32 @@ class Formulation:
     def width(self) -> int:
         return len(self.rising) + len(self.falling) + len(self.binaries)
 
-    def program(self) -> Program:
+    def program(self, *, whole: bool = False) -> Program:
         model, cells, unit = self.model, self.model.open, self.unit
-        rise_room, fall_room = self.rise_room / unit, self.fall_room / unit
+        rise_room, fall_room = model.rise_room / unit, model.fall_room / unit
         sums = model.matrix @ (self.rises - self.falls + self._scaled(model.up + model.down))
         rhs = (model.rhs - model.matrix @ self.base) / unit
-        rise_only_up = (self.rises - self._scaled(self.rise_room))[cells]
-        fall_only_down = (self.falls + self._scaled(self.fall_room))[cells]
-        sizes = self.rises + self.falls + self._scaled(model.up - model.down)
+        rise_only_up = (self.rises - self._scaled(model.rise_room))[cells]
+        fall_only_down = (self.falls + self._scaled(model.fall_room))[cells]
         return Program(
-            cost=sizes.T @ model.weights * unit / self.cost_unit,
+            cost=self._sizes().T @ model.weights * unit / self.cost_unit,
             low=np.zeros(self.width),
             high=np.concatenate(
                 [rise_room[self.rising], fall_room[self.falling], np.ones(len(cells))]
             ),
-            integer=np.arange(self.width) >= self.width - len(cells),
+            integer=(np.arange(self.width) >= self.width - len(cells)) | whole,
             matrix=sp.csr_array(sp.vstack([sums, rise_only_up, fall_only_down], format="csr")),
             row_low=np.concatenate([rhs, np.full(2 * len(cells), -np.inf)]),
             row_high=np.concatenate([rhs, np.zeros(len(cells)), fall_room[cells]]),
             offset=model.cost(self.base) / self.cost_unit,
         )
+
+    def triangle_rows(self) -> tuple[Rows, Floats]:
+        """The rows `matrix @ x >= low` of `triangle_cuts`, for the sums that are short enough."""
+        terms = abs(self.model.rows).tocoo()
+        short = np.flatnonzero(np.diff(self.model.rows.indptr)[terms.row] <= _LONGEST_CUT)
+        cuts, low = triangle_cuts(self.model, short)
+        return sp.csr_array(cuts @ self._sizes()), (low - cuts @ np.abs(self.base)) / self.unit
 
     def changes(self, solution: Floats) -> Floats:
         solution = solution[: self.width]
@@ -103,6 +100,10 @@ class Formulation:
         beyond /= self.unit
         rises, falls = np.maximum(beyond[self.rising], 0), np.maximum(-beyond[self.falling], 0)
         return np.concatenate([rises, falls, upward])
+
+    def _sizes(self) -> Rows:
+        """The size of each change, less that of its base."""
+        return self.rises + self.falls + self._scaled(self.model.up - self.model.down)
 
     def _scaled(self, per_cell: Floats) -> Rows:
         """Each open cell's binary times its entry."""
@@ -123,7 +124,7 @@ def safely_boxed(model: Model, known_cost: float) -> tuple[Model, float]:
     A table that leaves the box costs more than `known_cost`, where that is finite and weights are
     positive. Otherwise the box is merely wide, and a lower bound holds only up to the cost returned.
     """
-    cells, own = model.open, model.own_cost()
+    cells, own = model.open, model.own_cost
     weights = model.weights[cells]
     everything = np.maximum(model.down, model.up).sum() + np.abs(model.least).sum()
     reach = np.full(len(cells), 16 * (everything + np.abs(model.rhs).sum()))

@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from ctagui.arrays import Floats, Ints
 from ctagui.solve.clock import Clock
 from ctagui.solve.integer import solve_integer
-from ctagui.solve.linear import solve_linear
+from ctagui.solve.linear import LinearProgram
 from ctagui.solve.model import Model
-from ctagui.solve.program import Program, weight_scale
+from ctagui.solve.program import Program
 from ctagui.solve.settings import Solver
 
 # A repair is good enough once it is proved within this share of the table's cost.
@@ -22,14 +22,17 @@ def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -
     """Whole changes near `changes`, in the same directions; None if the search finds none."""
     model = model.decided(model.open, model.directions(changes))
     nearest = np.clip(np.rint(changes), model.low, model.high)
-    if np.abs(_residuals(model, nearest)).max(initial=0) > 100:
+    if np.abs(model.residuals(nearest)).max(initial=0) > 100:
         # With very many digits the solver's tolerance is whole units: solve for the error alone.
         program = _repair(model, nearest, np.arange(len(model)), np.inf)
-        if (highs := solve_linear(program, clock.left)) is None:
+        lp = LinearProgram()
+        lp.add_columns(program.cost, program.low, program.high)
+        lp.add_rows(program.row_low, program.row_high, program.matrix)
+        if not lp.solve(clock):
             return None
-        changes = nearest + _steps(np.array(highs.getSolution().col_value))
+        changes = nearest + _steps(lp.values())
         nearest = np.clip(np.rint(changes), model.low, model.high)
-    if not _residuals(model, nearest).any():
+    if not model.residuals(nearest).any():
         return nearest
     for cells, reach in _neighbourhoods(model, changes, nearest):
         program = _repair(model, nearest, cells, reach)
@@ -37,20 +40,16 @@ def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -
         if answer.solution is not None:
             repaired = nearest.copy()
             repaired[cells] += np.rint(_steps(answer.solution))
-            if not _residuals(model, repaired).any():
+            if not model.residuals(repaired).any():
                 return repaired
     return None
-
-
-def _residuals(model: Model, changes: Floats) -> Floats:
-    return model.rhs - model.matrix.astype(np.int64) @ changes.astype(np.int64)
 
 
 def _neighbourhoods(model: Model, changes: Floats, nearest: Floats) -> Iterator[tuple[Ints, float]]:
     """Ever more cells to repair the sums with, and how many units each may move."""
     fractional = np.abs(changes - nearest) > 1e-6
     terms = abs(model.matrix)
-    touched = (terms @ fractional > 0) | (_residuals(model, nearest) != 0)
+    touched = (terms @ fractional > 0) | (model.residuals(nearest) != 0)
     shared = terms.T @ touched
     yield np.flatnonzero((shared > 0) & (fractional | (nearest != 0))), 2.0
     yield np.flatnonzero((shared > 1) | (nearest != 0) | fractional), 4.0
@@ -65,9 +64,9 @@ def _repair(model: Model, nearest: Floats, cells: Ints, reach: float) -> Program
     cost = np.concatenate(
         [np.where(at < 0, -weights, weights), np.where(at > 0, -weights, weights)]
     )
-    columns, residuals = model.matrix[:, cells].tocsr(), _residuals(model, nearest)
+    columns, residuals = model.matrix[:, cells].tocsr(), model.residuals(nearest)
     rows = np.flatnonzero((np.diff(columns.indptr) > 0) | (residuals != 0))
-    scale = weight_scale(model.weights)
+    scale = model.weight_unit
     return Program(
         cost=cost / scale,
         low=np.zeros(len(cost)),

@@ -1,6 +1,7 @@
 """The state that every method works on: the best table and the best bound so far."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -8,11 +9,9 @@ import numpy as np
 
 from ctagui.arrays import Flags, Floats
 from ctagui.solve.clock import Clock
-from ctagui.solve.events import Event
-from ctagui.solve.integer import Answer, solve_integer
-from ctagui.solve.linear import cheapest_changes
+from ctagui.solve.diving import Dive
+from ctagui.solve.events import ClusterFinished, ClusterState, Event
 from ctagui.solve.model import Model
-from ctagui.solve.program import Program
 from ctagui.solve.rounding import whole_changes
 from ctagui.solve.settings import Settings
 
@@ -29,8 +28,9 @@ class Search:
     """Costs and bounds are the model's own. An infinite bound says that no table exists.
 
     Attributes:
+        distance: Turns a cost into the distance that the user sees.
         best: The cheapest whole changes found, which cost `cost`.
-        target: The bound that is good enough for a given cost.
+        cut_short: Whether a step was ended by its share of the time.
     """
 
     model: Model
@@ -39,39 +39,51 @@ class Search:
     report: Callable[[Event], None] = _ignore
     on_table: Callable[[Floats], None] = _ignore
     on_bound: Callable[[float], None] = _ignore
-    report_step: Callable[[float], float] = float
+    distance: Callable[[float], float] = float
     best: Floats | None = field(default=None, init=False)
     cost: float = field(default=math.inf, init=False)
     bound: float = field(default=-math.inf, init=False)
+    cut_short: bool = field(default=False, init=False)
+    _proving: threading.Lock = field(default_factory=threading.Lock, init=False)
 
     @property
     def gap(self) -> float:
         return self.settings.gap / 100
 
-    @property
-    def done(self) -> bool:
-        """Whether the table is proved good enough, or proved not to exist."""
+    def within(self, gap: float) -> bool:
+        """Whether the table is proved to be this close to the best, or proved not to exist."""
         if self.best is None:
             return self.bound == math.inf
-        return self.report_step(self.bound) >= self.report_step(self.cost) * (1 - self.gap - SAME)
+        return self.distance(self.bound) >= self.distance(self.cost) * (1 - gap - SAME)
+
+    @property
+    def done(self) -> bool:
+        return self.within(self.gap)
 
     @property
     def over(self) -> bool:
         return self.done or self.clock.left <= 0
 
-    def offer(self, changes: Floats | None) -> bool:
-        """Round changes that keep the sums, and keep them if they are the best. True if so."""
-        if changes is None or self.model.cost(changes) >= self.cost * (1 - SAME):
+    def offer(self, changes: Floats | None, margin: float = SAME) -> bool:
+        """Round changes that keep the sums, and keep them if they save `margin` of the cost."""
+        if changes is None or self.model.cost(changes) >= self.cost * (1 - margin):
             return False
         whole = whole_changes(self.model, changes, self.settings.solver, self.clock)
-        if whole is None or (cost := self.model.cost(whole)) >= self.cost:
+        if whole is None or (cost := self.model.cost(whole)) >= self.cost * (1 - SAME):
             return False
         self.best, self.cost = whole, cost
         self.on_table(whole)
         return True
 
     def offer_directions(self, upward: Flags) -> bool:
-        return self.offer(cheapest_changes(self.model, upward, self.clock.left))
+        return self.offer(Dive(self.model, self.clock).exactly(upward))
+
+    def offer_any(self) -> None:
+        """Get some table quickly, however poor. Sending every cell up nearly always gives one."""
+        dive = Dive(self.model, self.clock)
+        self.offer(dive.nearly(np.ones(len(self.model.open), dtype=bool)))
+        if dive.impossible:
+            self.prove(math.inf)
 
     def prove(self, bound: float) -> None:
         if bound == math.inf and self.best is not None:
@@ -79,10 +91,10 @@ class Search:
         if math.isfinite(bound) and (self.model.weights == np.rint(self.model.weights)).all():
             # Whole weights and whole changes make whole costs.
             bound = max(bound, math.ceil(bound - 1e-4 - 1e-7 * abs(bound)))
-        if bound > self.bound:
-            self.bound = bound
-            self.on_bound(bound)
+        with self._proving:
+            if bound > self.bound:
+                self.bound = bound
+                self.on_bound(bound)
 
-    def solve(self, program: Program, seconds: float, **options: object) -> Answer:
-        settings = self.settings
-        return solve_integer(program, settings.solver, seconds, seed=settings.seed, **options)
+    def finish_step(self, step: int, state: ClusterState, cost: float = math.inf) -> None:
+        self.report(ClusterFinished(step, state, self.distance(cost) if cost < math.inf else None))

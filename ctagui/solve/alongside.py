@@ -1,0 +1,25 @@
+"""Work on a second thread. Solvers release the interpreter, so it gets a core of its own."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from ctagui.solve.clock import Clock
+
+Result = TypeVar("Result")
+
+
+def alongside(work: Callable[[], Result]) -> Future[Result]:
+    """Start `work`. Runs repeat exactly if its result is only ever waited for, never polled."""
+    pool = ThreadPoolExecutor(max_workers=1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future
+
+
+def give_up_after(clock: Clock, work: Callable[[], Result]) -> Result | None:
+    """For a solver that may overrun its time limit. It is left running until the process ends."""
+    try:
+        return alongside(work).result(timeout=max(clock.left, 0))
+    except TimeoutError:
+        return None

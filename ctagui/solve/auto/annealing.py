@@ -1,0 +1,71 @@
+"""Simulated annealing on the charge for imbalance, for groups too tangled to solve exactly."""
+
+import numpy as np
+
+from ctagui.arrays import Flags, Ints
+from ctagui.solve.auto.imbalance import Imbalance, Prices
+from ctagui.solve.clock import Clock
+
+
+class Annealing:
+    """Cells of one colour share no sum, so they are all tried at once."""
+
+    def __init__(self, imbalance: Imbalance, rng: np.random.Generator) -> None:
+        self.imbalance, self.rng = imbalance, rng
+        colours, columns = _colours(imbalance), imbalance.steps.tocsc()
+        members = [np.flatnonzero(colours == colour) for colour in np.unique(colours)]
+        self._classes = [(cells, columns[:, cells].tocoo()) for cells in members]
+
+    def cool(
+        self, upward: Flags, prices: Prices, heats: tuple[float, float], sweeps: int, clock: Clock
+    ) -> Flags:
+        """`heats` are the first and last temperature, as shares of what a typical flip upsets."""
+        imbalance, linear = self.imbalance, self.imbalance.linear_costs(prices)
+        off = prices.size * (imbalance.offsets + imbalance.steps @ upward)
+        upset = abs(imbalance.steps).T @ prices.size
+        typical = np.bincount(imbalance.groups, upset) / np.bincount(imbalance.groups).clip(1)
+        classes = [
+            (
+                np.where(upward[cells], -1.0, 1.0),
+                terms.row.astype(np.intp),
+                terms.col.astype(np.intp),
+                terms.data * prices.size[terms.row],
+                linear[cells],
+                typical[imbalance.groups[cells]],
+            )
+            for cells, terms in self._classes
+        ]
+        seconds = max(clock.left, 1e-9)
+        for sweep in range(sweeps):
+            # When time is short, cool faster rather than stop while hot.
+            if (progress := max(sweep / sweeps, 1 - clock.left / seconds - 0.05)) >= 0.95 + 0.05 * (
+                clock.left > 0
+            ):
+                break
+            heat = heats[0] * (heats[1] / heats[0]) ** progress
+            for turns, sums, cells, steps, own, scale in classes:
+                before, moves = off[sums], steps * turns[cells]
+                loss = np.bincount(cells, np.abs(before + moves) - np.abs(before), len(turns))
+                flips = loss + own * turns < heat * scale * self.rng.standard_exponential(len(own))
+                off[sums] = before + moves * flips[cells]
+                np.negative(turns, out=turns, where=flips)
+        upward = upward.copy()
+        for (cells, _), (turns, *_) in zip(self._classes, classes, strict=True):
+            upward[cells] = turns < 0
+        return upward
+
+
+def _colours(imbalance: Imbalance) -> Ints:
+    columns = imbalance.steps.tocsc()
+    starts, sums = columns.indptr.tolist(), columns.indices.tolist()
+    # Bit c of a sum's entry says that one of its cells has colour c.
+    taken, colours = [0] * len(imbalance.offsets), []
+    for cell in range(len(imbalance.own)):
+        own_sums, used = sums[starts[cell] : starts[cell + 1]], 0
+        for row in own_sums:
+            used |= taken[row]
+        free = ~used & (used + 1)
+        for row in own_sums:
+            taken[row] |= free
+        colours.append(free.bit_length())
+    return np.array(colours, dtype=np.int64)
