@@ -14,10 +14,8 @@ from ctagui.gui.panels.diagnosis import Diagnosis, Remedy, diagnose
 from ctagui.gui.panels.listing import Column, Listing
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, set_role, show_error
-from ctagui.project import Job
-from ctagui.table.additivity import recompute_totals
+from ctagui.table.options import with_recomputed_totals
 from ctagui.table.relaxation import relax
-from ctagui.table.rules import apply_rules
 from ctagui.table.table import Table
 
 
@@ -91,7 +89,9 @@ class ProblemsPanel(ComputedPanel):
                 self._recomputed = job.table, table
                 self.session.edit("Recompute totals", table)
 
-        run_in_background(self, partial(_with_summed_totals, job), apply, self._refuse)
+        run_in_background(
+            self, partial(with_recomputed_totals, job.table, job.rules), apply, self._refuse
+        )
 
     def _refuse(self, error: CtaError) -> None:
         show_error(self, "The totals were not recomputed.", error)
@@ -106,9 +106,3 @@ class ProblemsPanel(ComputedPanel):
         if run is not None and run.conflict is not None and self.session.run_is_current:
             self.session.edit("Apply relaxation", relax(run.table, run.conflict))
             self.relaxed.emit()
-
-
-def _with_summed_totals(job: Job) -> Table:
-    """The rules judged the old totals, so they must judge the new ones."""
-    table = recompute_totals(job.table)
-    return apply_rules(table, job.rules) if job.rules else table

@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 
 from ctagui.arrays import Flags, Floats, Ints
-from ctagui.gui.numbers import MINUS
+from ctagui.gui.numbers import format_change
 from ctagui.gui.panels.plot import Plot, pen, short_number, translucent
 from ctagui.gui.theme import colours
-from ctagui.problem.quality import BIN_LABELS, Quality
+from ctagui.problem.quality import BIN_EDGES, BIN_LABELS, Quality
 
 # Points that fall in one square of a grid this fine would cover each other, so one is drawn.
 _SQUARES = 70
@@ -36,9 +36,7 @@ class Histogram(Plot):
                 x=places, height=self.counts, width=0.85, brushes=brushes, pen=pen(theme.base)
             )
         )
-        edges = [label.split()[0].replace("-", MINUS) for label in BIN_LABELS[1:-2]]
-        edges.append(BIN_LABELS[-2].split()[-1])
-        ticks = [(at + 1.0, edge) for at, edge in enumerate(edges) if at % 3 == 0]
+        ticks = [(at + 1.0, format_change(edge)) for at, edge in enumerate(BIN_EDGES)][::3]
         if from_zero := self.counts[-1] > 0:
             ticks.append((places[-1], BIN_LABELS[-1]))
         self.chart.getAxis("bottom").setTicks([ticks])
