@@ -8,7 +8,7 @@ from pathlib import Path
 from ctagui.errors import InputError
 from ctagui.formats.argus.apriori import Apriori
 from ctagui.formats.argus.batch import read_batch
-from ctagui.formats.argus.reading import ARGUS_SUFFIXES, find_metadata, marked, read_argus
+from ctagui.formats.argus.reading import find_metadata, is_argus_data, marked, read_argus
 from ctagui.formats.cta import load_project
 from ctagui.formats.jj import JJ_SUFFIXES, read_jj
 from ctagui.formats.options import ReadOptions
@@ -78,8 +78,8 @@ def _read(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()) -> 
         jobs = [_with_rules(job, options, path) for job in load_project(path)]
     elif suffix in JJ_SUFFIXES:
         jobs = [_with_rules(read_jj(path, options.encoding), options, path)]
-    elif suffix in ARGUS_SUFFIXES or options.metadata:
-        jobs, (data, metadata) = [read_argus(path, options)], find_metadata(path, options)
+    elif options.metadata or is_argus_data(path):
+        jobs, (data, metadata) = [read_argus(path, options, known)], find_metadata(path, options)
         sources += [data, *metadata.files]
     else:
         job = read_sheet(load_sheet(path, options), Account(options), known)

@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
+_SLICE = 500_000
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -45,7 +46,8 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if _CONTROL.search(text):
+    # In slices, since one long search would keep every other thread waiting.
+    if any(_CONTROL.search(text, at, at + _SLICE) for at in range(0, len(text), _SLICE)):
         raise InputError("this is a binary file, not text", path)
     if not text or text.isspace():
         raise InputError("the file is empty", path)

@@ -95,8 +95,8 @@ def _check_repeats(entries: Entries, keys: Ints, account: Account) -> None:
         return
     entry, hint = int(repeated.argmax()), ""
     name = " / ".join(axis.codes[axis.which[entry]] or "Total" for axis in entries.axes)
-    if account.choices.layout == "long":
-        account.repeats = repeated.mean() > 0.1
+    account.repeats = account.choices.layout == "long" and repeated.mean() > 0.1
+    if account.repeats:
         hint = ". If each row is a respondent, read the file as microdata (--microdata)"
     first = entries.origin.place(int((keys == keys[entry]).argmax()))
     raise entries.origin.error(f"{name} occurs twice; it is also at {first}{hint}", entry)

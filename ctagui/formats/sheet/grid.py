@@ -1,6 +1,7 @@
 """The grid layout: labels down the side, headings across the top, and a value at each crossing."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,15 @@ from ctagui.formats.sheet.levels import (
 )
 from ctagui.formats.sheet.long import TABLE_ROLES
 from ctagui.formats.sheet.region import Region, check_whole_rows
-from ctagui.formats.sheet.words import is_period, is_share, is_unit, listed, role_of, squeezed
+from ctagui.formats.sheet.words import (
+    is_like_a_total,
+    is_period,
+    is_share,
+    is_unit,
+    listed,
+    role_of,
+    squeezed,
+)
 from ctagui.limits import MAX_DEPTH, check_shape
 
 
@@ -45,10 +54,10 @@ def read_grid(sheet: Sheet, region: Region, account: Account, levels: Sheet | No
     if max(left, len(region.header)) > MAX_DEPTH:
         raise sheet.error(f"a grid has at most {MAX_DEPTH} rows of headings or columns of labels")
     check_whole_rows(sheet, region, 1)
-    columns = region.columns[left:]
+    columns = _without_asides(sheet, region, left, account)
     across, roles, value_name = _across(sheet, region, columns, account)
     down, rows = _down(sheet, region, left, account)
-    account.unused = np.setdiff1d(columns, np.concatenate(list(roles.values()))).tolist()
+    account.unused = np.setdiff1d(region.columns[left:], list(roles.values())).tolist()
     width = len(roles["value"])
     check_shape([len(rows), width])
     axes = [axis.at(np.arange(len(rows)).repeat(width)) for axis in down]
@@ -62,6 +71,21 @@ def read_grid(sheet: Sheet, region: Region, account: Account, levels: Sheet | No
         fields["lpl"] = replace(fields["value"], sheet=_padded(levels, sheet))
     named = _named(sheet, axes, len(down), options.dims)
     return Entries(named, fields, value_name, fields["value"])
+
+
+def _without_asides(sheet: Sheet, region: Region, left: int, account: Account) -> Ints:
+    """The columns of values, without any of percentages beside them, or of remarks at the end."""
+    columns = region.columns[left:]
+    if len(region.header) > 1:
+        return columns
+    headings = [sheet.text(region.header[0], column) for column in columns.tolist()]
+    aside = np.array([is_share(heading) for heading in headings])
+    aside[-1] |= region.wordy[-1] and not sheet.kinds(region.body[:500], columns[-1:])[0].any()
+    if aside.all() or not aside.any():
+        return columns
+    account.doubt(f"These columns were not used: {listed(compress(headings, aside))}.")
+    kept: Ints = columns[~aside]
+    return kept
 
 
 def _down(sheet: Sheet, region: Region, left: int, account: Account) -> tuple[list[Axis], Ints]:
@@ -79,12 +103,23 @@ def _down(sheet: Sheet, region: Region, left: int, account: Account) -> tuple[li
         indents = _indents(sheet, rows, int(region.columns[0]))
         if alone[0] and not alone.all() and len(np.unique(indents[alone])) == 1:
             sections = replace(axes[0].at(_latest(alone)), name="", indents={})
+            sections = _without_grand_total(sections, axes[0])
             axes, rows = [axis.at(~alone) for axis in (sections, *axes)], rows[~alone]
             indents = indents[~alone]
             axes = [axis for axis in axes if axis.codes != [""]] or axes
         elif left == 1 and indents.any():
             axes = _by_indentation(axes[0], indents)
     return _related(axes, account.choices.total), rows
+
+
+def _without_grand_total(sections: Axis, labels: Axis) -> Axis:
+    """A total in the last row belongs to no section if the last one has its own just before."""
+    last = [labels.codes[code] for code in labels.which[-2:].tolist()]
+    if not all(map(is_like_a_total, last)):
+        return sections
+    codes = [*sections.codes, ""]
+    which = np.append(sections.which[:-1], len(sections.codes))
+    return replace(sections, codes=codes, which=which).recoded(codes)
 
 
 def _by_indentation(axis: Axis, indents: Ints) -> list[Axis]:

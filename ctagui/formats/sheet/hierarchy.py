@@ -1,5 +1,6 @@
 """From the axes of a sheet to dimensions: finding each one's total and hierarchy."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,7 @@ from ctagui.formats.sheet.sums import Sums, in_units
 from ctagui.formats.sheet.words import (
     in_natural_order,
     is_like_a_total,
+    is_partial,
     is_period,
     is_total_word,
     listed,
@@ -110,6 +112,11 @@ class _Finder:
                 f"The codes of {axis.name} do not add up to their total. If some are subtotals, "
                 f"give the hierarchy with --hierarchy '{axis.name}=FILE'."
             )
+        elif partial := [code for code in self._codes if is_partial(code)]:
+            self._account.doubt(
+                f"{listed(partial)} counts towards the total of {axis.name} like any other code. "
+                "If it is part of another, remove it or add the rest of that breakdown."
+            )
         elif subtotals := [code for code in self._codes if is_like_a_total(code) and not share]:
             self._account.doubt(
                 f"{listed(subtotals)} counts as an ordinary code of {axis.name}. If it is a "
@@ -194,11 +201,20 @@ class _Finder:
             if (tree := self._found_by(how)) is None:
                 continue
             share = sums.agreement(tree.parent_of, tree.total)
+            # 1 and 10, or 2020 and 2021, look related and may be nearly equal by chance.
+            branches = len(set(tree.parent_of.values())) < len(tree.parent_of) - 1
+            if how == PREFIX and flat.total is None and not (share == 1 and branches):
+                continue
             # Indented rows under a heading with no figures leave nothing to check.
             if share is None and how == INDENT:
                 share = 1.0
             if share is not None and share > 0.5 and (share > (most or 0) or share == 1):
                 best, most = tree, share
+        tops = [code for code, parent in best.parent_of.items() if not parent]
+        # Offices often indent the lower levels only, and leave the country and its parts level.
+        if best.how in (INDENT, PREFIX) and best.total is None:
+            upper = sums.hierarchy(tops, None) or {}
+            best = self._rooted(replace(best, parent_of={**best.parent_of, **upper}))
         return best, most
 
     def _found_by(self, how: str) -> _Tree | None:
@@ -235,7 +251,7 @@ class _Finder:
     def _rooted(self, tree: _Tree) -> _Tree:
         """A code with all others under it is the total, unless there is one already."""
         tops = [code for code, parent in tree.parent_of.items() if not parent]
-        if tree.total is not None or len(tops) > 1:
+        if tree.total is not None or len(tops) != 1:
             return tree
         below = {code: "" if up == tops[0] else up for code, up in tree.parent_of.items() if up}
         return replace(tree, parent_of=below, total=tops[0])
@@ -306,9 +322,12 @@ def _dimension(axis: Axis, tree: _Tree, named: str | None) -> Dimension:
 
 
 def _note_lookalikes(dimension: Dimension, account: Account) -> None:
-    [(word, count)] = Counter(map(str.casefold, dimension.codes)).most_common(1)
+    def plain(code: str) -> str:
+        return unicodedata.normalize("NFKC", code).casefold().rstrip(".")
+
+    [(word, count)] = Counter(map(plain, dimension.codes)).most_common(1)
     if count > 1:
-        codes = listed(code for code in dimension.codes if code.casefold() == word)
+        codes = listed(code for code in dimension.codes if plain(code) == word)
         account.doubt(f"{codes} are different codes of {dimension.name}.")
 
 

@@ -144,7 +144,8 @@ def _roles(columns: _Columns, account: Account) -> dict[str, int]:
     dims = (at for spec in options.dims for level in columns.parse(spec)[1] for at in level)
     taken = {*roles.values(), *dims}
     for role in ("value",) if options.microdata else (*TABLE_ROLES, "top"):
-        if not getattr(options, role):
+        of_counts = "value" in roles and roles["value"] == roles.get("frequency")
+        if not getattr(options, role) and not (role == "top" and of_counts):
             found = _headed_as(role, columns, taken)
             if role == "top":
                 roles |= {f"top{rank}": at for rank, at in enumerate(found, start=1)}
@@ -196,6 +197,9 @@ def _guess_value(
         raise columns.sheet.error(
             f"none of the columns {listed(columns.headings)} has numbers; name the values (--value)"
         )
+    if is_number(heading := columns.headings[candidates[0]]) and not is_period(heading):
+        cause = f"the first row has the number {heading}, where it should name the columns"
+        raise columns.sheet.error(cause, int(columns.region.header[0]))
     if len(candidates) > 1:
         account.doubt(
             f"'{columns.headings[candidates[0]]}' was taken for the values. --value chooses "
@@ -234,17 +238,24 @@ def _guess_dimensions(
     if not chosen:
         raise columns.sheet.error("no column has codes; name the dimensions (--dims)")
     axes, labels = [columns.axis(at) for at in sorted(chosen)], dict[Axis, str]()
-    for label in [axis for axis in axes if is_label_heading(axis.name)]:
-        if codes := [axis for axis in axes if axis is not label and is_label_of(label, axis)]:
-            labels[codes[0]] = f"+{label.name}"
-            axes.remove(label)
     # In a file with values and statuses, every other column is a dimension of its own.
     plain = "status" in roles and squeezed(columns.headings[roles["value"]]) == "value"
+    if not plain:
+        axes = [a for a in axes if len(a.codes) > 1 or is_period(a.codes[0])] or axes
+    for label in sorted(axes, key=_wordiness)[::-1]:
+        codes = [a for a in axes if a is not label and a not in labels and is_label_of(label, a)]
+        if codes and label not in labels and (is_label_heading(label.name) or not plain):
+            labels[codes[0]] = f"+{label.name}"
+            axes.remove(label)
     groups = [[axis] for axis in axes] if plain else chains(axes, options.total)
     specs = tuple("/".join(axis.name + labels.get(axis, "") for axis in group) for group in groups)
-    if options.microdata or len(groups) < len(axes):
+    if options.microdata or len(groups) < len(axes) or labels:
         account.doubt(f"The dimensions were taken to be {listed(specs)}. --dims chooses others.")
     return specs
+
+
+def _wordiness(axis: Axis) -> tuple[bool, int]:
+    return is_label_heading(axis.name), len("".join(axis.codes))
 
 
 def _is_aside(columns: _Columns, at: int) -> bool:
@@ -269,7 +280,9 @@ def _is_needed(columns: _Columns, at: int, chosen: list[int], value: int) -> boo
     count, axes = len(columns.region.body), [columns.axis(other) for other in chosen]
     if at < value and all(map(is_period, columns.sample(at))):
         return True
-    if not _looks_like_codes(columns, at) and (at > value or tell_apart(axes, count)):
+    is_whole = all(map(str.isdecimal, columns.sample(at)))
+    could_be = at < value or (is_whole and squeezed(columns.headings[value]) == "value")
+    if not _looks_like_codes(columns, at) and (not could_be or tell_apart(axes, count)):
         return False
     keys = combinations(axes, count)
     finer = combinations([*axes, columns.axis(at)], count).max() > keys.max()
@@ -306,7 +319,7 @@ def _coded(
         axes = filled
     for at in (levels[0][0] for _, levels in groups if len(levels) == 1):
         axis = axes[used.index(at)]
-        if "" in axis.codes and axes is not filled and any(map(is_total_word, axis.codes)):
+        if "" in axis.codes and any(map(is_total_word, axis.codes)):
             columns.field(at).refuse(axis.having([""]), f"the row has no code for {axis.name}")
     return dict(zip(used, axes, strict=True))
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from ctagui.errors import InputError
+from ctagui.limits import MAX_DEPTH
 
 
 def by_indentation(codes: Sequence[str], indents: Mapping[str, int]) -> dict[str, str]:
@@ -44,5 +45,7 @@ def lineage_of(code: str, parent_of: Mapping[str, str]) -> list[str]:
     lineage: dict[str, None] = {}
     while code and code not in lineage:
         lineage[code] = None
+        if len(lineage) > MAX_DEPTH:
+            raise InputError(f"the hierarchy at '{code}' is over {MAX_DEPTH} levels deep")
         code = parent_of.get(code, "")
     return list(lineage)

@@ -57,6 +57,7 @@ def _entries(sheet: Sheet, account: Account) -> tuple[Entries, Region]:
     for note in sheet.notes:
         account.doubt(note)
     account.notes += region.notes
+    account.doubtful |= region.is_one_of_several
     layout = options.layout or _guess_layout(sheet, region, account)
     account.choices = replace(options, layout=layout)
     if layout == "long":
@@ -83,22 +84,25 @@ def _guess_layout(sheet: Sheet, region: Region, account: Account) -> str:
     if len(region.header) > 1:
         return "grid"
     left, roles = label_columns(sheet, region), set(map(role_of, headings))
-    figures = headings[left:]
+    figures = [headings[at] for at in range(left, len(headings)) if not region.wordy[at]]
     has_total = any(map(is_like_a_total, figures)) and not roles & {"frequency", "top", "status"}
-    if "value" in roles or len(figures) < 2 or region.wordy[left:].any():
+    if "value" in roles or len(figures) < 2:
         return "long"
     if all(map(is_period, figures)) or (has_total and len(figures) > 2):
         return "grid"
-    if sum(role_of(heading) is not None for heading in figures) * 3 >= len(figures):
+    telling = sum(role_of(heading) not in (None, "lower", "upper") for heading in figures)
+    if region.wordy[left:].any() or telling * 3 >= len(figures):
         return "long"
     if options.dims:
         named = [level[0] for spec in options.dims for level in split_dimension(spec, headings)[1]]
         return "long" if words >= set(map(squeezed, named)) else "grid"
     rows = region.body[(sheet.cells[:, region.columns[left:]] != 0).any(axis=1)[region.body]]
-    labels = [Field(sheet, rows, np.full(len(rows), at)) for at in region.columns[:left]]
-    if len(rows) == len(region.body) and not tell_apart(
-        filled_down([read_axis("", label) for label in labels]), len(rows)
-    ):
+    labels = [
+        read_axis("", Field(sheet, rows, np.full(len(rows), at))) for at in region.columns[:left]
+    ]
+    # Labels may recur in a grid, but only under headings or indented.
+    is_nested = len(rows) < len(region.body) or 0 < len(labels[0].indents) < len(labels[0].codes)
+    if not is_nested and not tell_apart(filled_down(labels), len(rows)):
         return "long"
     account.doubt(
         "The columns of numbers were taken for the categories of one dimension. "

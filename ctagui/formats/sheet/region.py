@@ -35,6 +35,7 @@ class Region:
     wordy: Flags
     titles: Ints
     notes: tuple[str, ...]
+    is_one_of_several: bool
 
     @property
     def address(self) -> str:
@@ -63,8 +64,16 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
         start = top + options.header_rows
     header, body = rows[top:start], rows[start:]
     has_end = re.search(r":.*\d", options.cell_range or "")
-    end = len(body) if has_end else _end_of_data(sheet, body, values)
+    header, body = _without_units(sheet, header, body, columns, values)
     notes = []
+    if not has_end and (second := _second_table(sheet, body, header[-1], values)):
+        notes.append(
+            f"Another table starts at {sheet.place(body[second])} and was left out. "
+            "--range chooses which to read."
+        )
+        body = body[:second]
+    is_one_of_several = bool(notes)
+    end = len(body) if has_end else _end_of_data(sheet, body, values)
     if end < len(body):
         notes.append(
             f"The text from {sheet.place(body[end])} on was taken for footnotes and left out."
@@ -74,7 +83,13 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
         raise sheet.error("the table has headings but no rows under them", int(header[-1]))
     columns = columns[(sheet.cells != 0)[np.concatenate([header, body])].any(axis=0)[columns]]
     return Region(
-        header, body, columns, *_column_kinds(sheet, body, columns), rows[:top], tuple(notes)
+        header,
+        body,
+        columns,
+        *_column_kinds(sheet, body, columns),
+        rows[:top],
+        tuple(notes),
+        is_one_of_several,
     )
 
 
@@ -161,9 +176,37 @@ def _header_span(
     return top, start
 
 
+def _without_units(
+    sheet: Sheet, header: Ints, body: Ints, columns: Ints, values: Ints
+) -> tuple[Ints, Ints]:
+    """Without a row of units or dashes under headings that need nothing more."""
+    if not values.size or not body.size:
+        return header, body
+    named = (role_of(sheet.text(header[0], column)) for column in values[:50].tolist())
+    if len(header) == 2 and "value" in named:
+        return header[:1], body
+    labels = columns[columns < values[0]]
+    is_bare = labels.size and not sheet.cells[body[0], labels].any()
+    return header, body[1:] if is_bare and not np.any(sheet.kinds(body[:1], values)) else body
+
+
 def _tells_apart(sheet: Sheet, header: Ints, values: Ints) -> bool:
     headings = sheet.cells[np.ix_(header, values)].T
     return bool(headings.any(axis=1).all()) and len(np.unique(headings, axis=0)) == len(values)
+
+
+def _second_table(sheet: Sheet, body: Ints, heading: int, values: Ints) -> int | None:
+    """Where in the body other headings follow a blank row."""
+    ours = sheet.cells[heading, values]
+    for start in (np.flatnonzero(np.diff(body) > 1)[:100] + 1).tolist():
+        for row in body[start : start + 4].tolist():
+            numbers, words = sheet.kinds(np.array([row]), values[:50])
+            theirs = sheet.cells[row, values]
+            if numbers.any() or (theirs == ours).all():
+                break
+            if len(np.unique(theirs[:50][words[0]])) > 1:
+                return int(start)
+    return None
 
 
 def _end_of_data(sheet: Sheet, body: Ints, values: Ints) -> int:

@@ -12,9 +12,12 @@ _MOST_COLUMNS = 400
 _MOST_CATEGORIES = 20_000
 _MOST_PARTS = 2_000
 _ROUNDING_BASES = (1000, 100, 50, 10, 5, 3)
+# So few figures may all be round without having been rounded.
+_FEW_FIGURES = 60
 # Orders of magnitude by which a match must beat chance: a little where a given total bears the
 # whole hierarchy out, and a lot where nothing does.
 _PLAUSIBLE, _CONVINCING = 0.7, 6.0
+_MOSTLY = 0.6
 
 
 def in_units(values: Floats) -> Floats:
@@ -42,10 +45,13 @@ class Sums:
         self._given = np.full((len(axis.codes), min(len(sizes), _MOST_COLUMNS)), np.nan)
         self._given[axis.which[kept], ranks[kept]] = units[kept]
         self._units = np.nan_to_num(self._given)
-        self._base = rounding_base(units)
+        self._base = rounding_base(units) if len(units) >= _FEW_FIGURES else 1
         self._steps = np.maximum(np.gcd.reduce(self._units.astype(np.int64), axis=0), 1)
         # Columns that are multiples of each other are no more evidence than one of them.
-        self._independent = np.unique(self._units / self._steps, axis=1, return_index=True)[1]
+        prints = (self._units / self._steps * np.sqrt(np.arange(len(axis.codes)) + 2)[:, None]).sum(
+            0
+        )
+        self._independent = np.unique(prints, return_index=True)[1]
 
     def is_largest(self, code: str) -> bool:
         """Whether the category could be the total. With negative figures any could."""
@@ -64,19 +70,18 @@ class Sums:
         order, figures, held, checked = [""], dict[str, Floats](), 0, 0
         for code in order:
             order += children.get(code, [])
-        for code in reversed(order):
+        unknown = np.full(self._units.shape[1], np.nan)
+        for code in filter(children.__contains__, reversed(order)):
+            parts = children[code]
+            leaves = [self._position[c] for c in parts if c in self._position and c not in children]
+            summed = self._units[leaves].sum(axis=0) + sum(figures.get(part, 0) for part in parts)
             position = self._position.get(code) if code or total is None else self._position[total]
-            given = self._given[position] if position is not None else self._units[0] * np.nan
-            parts = [figures[child] for child in children.get(code, [])]
-            summed = np.sum(parts, axis=0) if parts else np.zeros(len(given))
+            given = unknown if position is None else self._given[position]
             figures[code] = np.where(np.isnan(given), summed, given)
-            if parts:
-                telling = ~np.isnan(given) & ((given != 0) | (summed != 0))
-                slack = self._base * (len(parts) + 1) / 2
-                # Figures too small to stand out from rounding must agree exactly.
-                near = np.abs(given - summed) <= np.where(np.abs(given) > 2 * slack, slack, 0)
-                telling &= near | (np.abs(given - summed) > slack)
-                held, checked = held + (near & telling).sum(), checked + telling.sum()
+            slack, miss = self._base * (len(parts) + 1) / 2, np.abs(given - summed)
+            # Figures too small to stand out from rounding count only if they agree exactly.
+            agree = (given != 0) & (miss <= np.where(np.abs(given) > 2 * slack, slack, 0))
+            held, checked = held + agree.sum(), checked + (agree | (miss > slack)).sum()
         return held / checked if checked else None
 
     def hierarchy(self, codes: list[str], total: str | None) -> dict[str, str] | None:
@@ -93,7 +98,17 @@ class Sums:
                         return parent_of
                 elif evidence >= _CONVINCING and grouped * 2 >= len(codes):
                     return parent_of
-        return None
+        return self._under_the_largest(codes) if total is None else None
+
+    def _under_the_largest(self, codes: list[str]) -> dict[str, str] | None:
+        """A total with a name of its own, wherever it stands and though a few sums are wrong."""
+        units = self._units[[self._position[code] for code in codes]]
+        top = int(np.abs(units).sum(axis=1).argmax())
+        room = self._base * len(codes) / 2
+        near = np.abs(2 * units[top] - units.sum(axis=0)) <= room
+        if near.mean() < _MOSTLY or self._evidence(units[top] * near, room) < _CONVINCING:
+            return None
+        return dict.fromkeys(codes, codes[top]) | {codes[top]: ""}
 
     def _grouped(self, order: list[str], slack: float) -> tuple[dict[str, str], float]:
         """Going through `order`, each code takes the latest free codes that add up to it."""
@@ -125,7 +140,10 @@ class Sums:
         room = slack * (len(parts) + 1)
         if (np.abs(figures - summed) > room).any():
             return 0.0
-        ratios = np.abs(figures) / np.maximum(self._steps, 4 * room)
-        strength = float(np.log10(np.maximum(ratios[self._independent], 1)).sum())
+        strength = self._evidence(figures, room)
         # Equal neighbours are common enough, so an only child needs more.
         return strength if len(parts) > 1 or strength >= _CONVINCING / 2 else 0.0
+
+    def _evidence(self, figures: Floats, room: float) -> float:
+        ratios = np.abs(figures) / np.maximum(self._steps, 4 * room)
+        return float(np.log10(np.maximum(ratios[self._independent], 1)).sum())

@@ -8,7 +8,7 @@ _HEADINGS = {
     "value": "value values obsvalue val valeur wert waarde valor valore amount response turnover",
     "status": "status state sensitive issensitive unsafe primary issecretprim confidential "
     "confstatus secret statut",
-    "lpl": "lpl lowerpl lowerlevel lowerprotection lowerprotectionlevel protectionlevel pl",
+    "lpl": "lpl lowerpl lowerlevel lowerprotection lowerprotectionlevel protectionlevel",
     "upl": "upl upperpl upperlevel upperprotection upperprotectionlevel",
     "lower": "lower lb lowerbound",
     "upper": "upper ub upperbound",
@@ -51,10 +51,6 @@ def is_total_word(code: str) -> bool:
     return code.casefold() in _TOTALS
 
 
-def total_among(codes: Iterable[str], named: str | None) -> str | None:
-    return next(filter(is_total_word, codes), None)
-
-
 def without_total_word(code: str) -> str:
     return re.sub(r"(?i)^(sub-?)?total\W+|\W+(sub-?)?total$", "", code)
 
@@ -63,8 +59,12 @@ def is_label_heading(heading: str) -> bool:
     return bool(re.search(r"(?i)name|label|descr|title|text|libell|naam|bezeichnung", heading))
 
 
+def is_partial(code: str) -> bool:
+    return bool(re.match(r"(?i)\W*(of which|darunter|dont|waarvan|di cui)\b", code))
+
+
 def is_share(heading: str) -> bool:
-    return bool(re.search(r"(?i)%|per ?cent|share", heading))
+    return bool(re.search(r"(?i)^\(?%|\(%\)|[^\d\s] ?%$|\bper ?cent|\bshare\b", heading))
 
 
 def is_like_a_total(code: str) -> bool:

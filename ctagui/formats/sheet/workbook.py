@@ -18,9 +18,10 @@ from ctagui.errors import InputError
 from ctagui.formats.numbers import without_noise
 from ctagui.formats.sheet.cells import Sheet, gather
 from ctagui.formats.text import read_bytes, tidy
-from ctagui.limits import MAX_UNPACKED_BYTES
 
+MAX_WORKBOOK_BYTES = 400_000_000
 MAX_PACKING = 200
+_MAX_SPANNED = 30_000_000
 _MAX_ROWS = 1_048_576
 _BATCH_ROWS = 200
 _UNCALCULATED = re.compile(rb"</(?:\w+:)?f>(?:<(?:\w+:)?v ?/>|<v></v>|</(?:\w+:)?c>)")
@@ -90,7 +91,7 @@ def _inspect(data: bytes, path: Path) -> bool:
     """Refuse a workbook that unpacks past the limits; say whether it has uncalculated formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(part.file_size for part in archive.infolist())
-        limit = min(MAX_UNPACKED_BYTES, max(MAX_PACKING * len(data), 20_000_000))
+        limit = min(MAX_WORKBOOK_BYTES, max(MAX_PACKING * len(data), 20_000_000))
         if unpacked > limit:
             cause = f"it unpacks to {unpacked:,} bytes; the limit for a file its size is {limit:,}"
             raise InputError(cause, path)
@@ -135,9 +136,12 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[list[str | float]]:
     if formulas is not None:
         formulas.reset_dimensions()
         written = formulas.iter_rows()
+    spanned = 0
     for number, (row, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False)):
         if number >= _MAX_ROWS:
             raise InputError(f"a worksheet has at most {_MAX_ROWS:,} rows", path)
+        if (spanned := spanned + len(row)) > _MAX_SPANNED:
+            raise InputError(f"the worksheet spans over {_MAX_SPANNED:,} cells, the limit", path)
         contents = ["" if cell.value is None else _content(cell) for cell in row]
         for column, source in enumerate(sources):
             # A formula whose result is an empty text has been calculated, and has the type "str".

@@ -1,0 +1,116 @@
+"""How long reading takes, and how much memory: python -m tests.benchmarks.reading
+
+Each file is read in a process of its own, so that its peak memory is its own.
+"""
+
+import multiprocessing
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import psutil
+import xlsxwriter
+
+from ctagui.formats.jj import write_jj
+from ctagui.formats.options import ReadOptions
+from ctagui.formats.reading import read_jobs
+from tests.benchmarks.lookalikes import lookalike
+
+RECORDS = 1_000_000
+
+
+def write_microdata(path):
+    """Three dimensions: 600 activities and 200 districts, each in three levels, by 6 sizes."""
+    rng = np.random.default_rng(1)
+    columns = (
+        rng.integers(600, size=RECORDS).tolist(),
+        rng.integers(200, size=RECORDS).tolist(),
+        rng.integers(6, size=RECORDS).tolist(),
+        rng.lognormal(6, 2, RECORDS).tolist(),
+    )
+    with path.open("w", encoding="utf-8") as file:
+        file.write("activity,province,county,district,size,turnover\n")
+        for activity, district, size, turnover in zip(*columns, strict=True):
+            place = f"P{district // 40},C{district // 8},D{district}"
+            file.write(f"{activity:03},{place},S{size},{turnover:.2f}\n")
+    return ReadOptions(
+        microdata=True,
+        dims=("activity", "Region=province/county/district", "size"),
+        value="turnover",
+        hierarchies={"activity": "prefix:1+1+1"},
+        rules=("P(15,1)", "FREQ(3,20)"),
+    )
+
+
+def write_long_csv(table, path):
+    rows, columns = table.dimensions
+    with path.open("w", encoding="utf-8") as file:
+        file.write("Row,Column,value,status,lpl,upl\n")
+        for cell, (value, level) in enumerate(zip(table.values, table.lpl, strict=True)):
+            row, column = divmod(cell, len(columns))
+            marks = f"u,{level:.0f},{level:.0f}" if level else "s,,"
+            file.write(f"{rows.codes[row]},{columns.codes[column]},{value:.0f},{marks}\n")
+    lines = ("@" * (rows.depths[row] - 1) + rows.codes[row] for row in rows.outline[1:])
+    path.with_suffix(".hrc").write_text("\n".join(lines), encoding="utf-8")
+    return ReadOptions(hierarchies={"Row": str(path.with_suffix(".hrc"))})
+
+
+def write_grid_xlsx(table, path):
+    rows, columns = table.dimensions
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        indents = [book.add_format({"indent": depth}) for depth in range(rows.depths.max() + 1)]
+        sheet.write_row(0, 0, ["Row", *columns.codes])
+        for line, row in enumerate(rows.outline.tolist(), start=1):
+            sheet.write(line, 0, rows.codes[row], indents[rows.depths[row]])
+            sheet.write_row(line, 1, table.values.reshape(table.shape)[row].tolist())
+    return ReadOptions()
+
+
+def measure(path, options):
+    start, used = time.perf_counter(), time.process_time()
+    table = read_jobs(path, options)[0].table
+    return len(table), time.perf_counter() - start, time.process_time() - used, peak_megabytes()
+
+
+def peak_megabytes():
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+
+
+def prepare(kind, scale, path):
+    if kind == "microdata":
+        return write_microdata(path)
+    writer = {".csv": write_long_csv, ".xlsx": write_grid_xlsx, ".jj": write_jj}[path.suffix]
+    return writer(lookalike(1, scale=scale), path) or ReadOptions()
+
+
+def in_a_process(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def main():
+    cases = [("microdata", ".csv", 1, f"CSV microdata, {RECORDS:,} records, with rules")]
+    for kind, suffix in (("long CSV", ".csv"), ("xlsx grid", ".xlsx"), ("JJ", ".jj")):
+        cases += [(kind, suffix, 1, f"{kind}, case 1"), (kind, suffix, 10, f"{kind}, 10 x case 1")]
+    print("| input | MB | cells | seconds | CPU seconds | peak MB |\n|---|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, suffix, scale, name in cases:
+            path = Path(folder) / f"table{suffix}"
+            options = in_a_process(prepare, kind, scale, path)
+            cells, seconds, used, peak = in_a_process(measure, path, options)
+            size = path.stat().st_size / 1e6
+            print(f"| {name} | {size:.1f} | {cells:,} | {seconds:.2f} | {used:.2f} | {peak:.0f} |")
+
+
+if __name__ == "__main__":
+    main()
