@@ -69,13 +69,14 @@ def settling(seconds=1.5):
 
 
 def frames(step, count=FRAMES):
-    times = []
+    times, processor = [], time.thread_time()
     for _ in range(count):
         began = time.perf_counter()
         step()
         QApplication.processEvents()
         times.append(time.perf_counter() - began)
-    return f"{ms(statistics.median(times))}, worst {ms(max(times))}"
+    processor = (time.thread_time() - processor) / count
+    return f"{ms(statistics.median(times))} / {ms(max(times))} / {ms(processor)}"
 
 
 def ms(seconds):
@@ -201,7 +202,7 @@ def main():
             ]
             finish_tasks()
     print(f"A window of {window.width()} x {window.height()} pixels on {app.platformName()}.")
-    print("Frames give the median and the worst. The targets are for 134,000 cells.\n")
+    print("Frames: median / worst / mean processor time. Targets are for 134,000 cells.\n")
     print("| | target |" + "".join(f" {column[0][2]} cells |" for column in columns))
     print("|---|---|" + "---|" * len(columns))
     for row in list(zip(*columns, strict=True))[1:]:

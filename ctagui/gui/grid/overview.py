@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
@@ -13,7 +15,7 @@ from ctagui.gui.grid.figures import Figures
 from ctagui.gui.grid.layout import Layout
 from ctagui.gui.grid.state import GridState
 from ctagui.gui.grid.view import GridView
-from ctagui.gui.theme import blend, colours
+from ctagui.gui.theme import DARK, LIGHT, blend, colours
 
 _WIDTH = 76
 _MARGIN = 6
@@ -56,12 +58,9 @@ class Overview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, area, patches = colours(), self.map_rect(), self._patches()
-        shares = np.linspace(-1, 1, 2 * _SHADES + 1).tolist()
-        fills = [_shade(share, self._state.figures.has_result) for share in shares]
+        fills = _fills(theme is DARK, self._state.figures.has_result)
         shades = np.sign(patches.strengths) * np.ceil(np.abs(patches.strengths) * _SHADES)
-        pixels = np.array([fill.rgb() for fill in fills], dtype=np.uint32)[
-            shades.astype(int) + _SHADES
-        ]
+        pixels = fills[shades.astype(int) + _SHADES]
         (height, width), layout = pixels.shape, self._state.layout
         with QPainter(self) as painter:
             painter.fillRect(0, 0, 1, self.height(), theme.border)
@@ -122,11 +121,18 @@ class Overview(QWidget):
         return whole.cell(int(down * len(whole.rows)), int(across * len(whole.columns)))
 
 
-def _shade(heat: float, is_change: bool) -> QColor:
-    theme = colours()
-    if is_change:
+@cache
+def _fills(dark: bool, of_changes: bool) -> NDArray[np.uint32]:
+    """A pixel for each heat from -1 to 1."""
+    theme = DARK if dark else LIGHT
+
+    def shade(heat: float) -> QColor:
+        if not of_changes:
+            return blend(theme.base, theme.sensitive, 0.25 + 0.75 * heat if heat > 0 else 0)
         return blend(theme.change_fill(heat), theme.up if heat > 0 else theme.down, 0.8 * abs(heat))
-    return blend(theme.base, theme.sensitive, 0.25 + 0.75 * heat if heat > 0 else 0)
+
+    heats = np.linspace(-1, 1, 2 * _SHADES + 1).tolist()
+    return np.array([shade(heat).rgb() for heat in heats], dtype=np.uint32)
 
 
 def _patches(whole: Layout, figures: Figures, room: tuple[int, int]) -> _Patches:
