@@ -64,7 +64,8 @@ class HistoryPanel(ComputedPanel):
         self.comparison.rows.columns[1:] = map(Column, [*titles, "", ""][:2])
         self.comparison.show_rows(rows)
         self.comparison.setVisible(bool(rows))
-        self.summary.setText(f"{' and '.join(titles)}{summary}" if summary else "")
+        alone = "Change a setting and protect again to compare the two runs." if runs else ""
+        self.summary.setText(f"{' and '.join(titles)}{summary}" if summary else alone)
 
     def _selected(self) -> list[Run]:
         runs, ranges = self.session.job.runs, self.runs.selectionModel().selectedRows()
