@@ -44,11 +44,12 @@ class _Lines:
         is_first = (before.distance is None and progress.distance is not None) or (
             before.lower_bound is None and progress.lower_bound is not None
         )
-        is_step = progress.message.startswith(("Step", "Backtrack"))
+        is_step = progress.message.startswith("Step") and 1 < progress.steps <= _FEW_STEPS
         if (
             is_first
             or progress.stage != before.stage
-            or (is_step and progress.steps <= _FEW_STEPS)
+            or is_step
+            or progress.message.startswith("Backtrack")
             or progress.seconds - self._shown.seconds >= _LINE_SECONDS
         ):
             self._shown = progress

@@ -20,8 +20,10 @@ def run(arguments: Namespace) -> int:
 
         return run_window(arguments.file, demo=arguments.demo)
     if not arguments.demo:
-        raise InputError(f"{problem}\nThe commands work without a window: see 'ctagui --help'.")
+        raise InputError(
+            f"no window can open: {problem}\nThe commands need none: see 'ctagui --help'."
+        )
     from ctagui.cli.demo import run_demo
 
-    remark(f"{problem}\nThe demo runs here instead.\n")
+    remark(f"The demo runs here, since no window can open: {problem}\n")
     return run_demo()

@@ -78,7 +78,8 @@ def test_no_safe_table_is_explained_and_nothing_is_published(folder, ctagui):
     (folder / "out.csv").write_text("earlier")
     code, out, err = ctagui("protect table.csv -o out.csv --report r.json --max-change 1")
     assert code == 3
-    assert out.startswith("No safe table exists.")
+    assert out.startswith("No safe table exists.\n  North / Small cannot be protected")
+    assert " may not " in out and "let it reach" in out
     assert "out.csv was not written; the file of that name is an earlier one" in err
     assert (folder / "out.csv").read_text() == "earlier"
     assert report(folder).items() >= {"status": "infeasible", "distance": None}.items()
@@ -90,6 +91,12 @@ def test_running_out_of_time(folder, ctagui):
     assert "One may still exist" in out
     assert report(folder).items() >= {"status": "timeout", "first_safe_seconds": None}.items()
     assert not (folder / "out.sol").exists()
+
+
+def test_the_program_can_be_its_own_solver_process(folder, ctagui, monkeypatch):
+    as_frozen = [sys.executable, "-m", "ctagui", "--solver-process"]
+    monkeypatch.setattr("ctagui.solve.process.worker_command", lambda: as_frozen)
+    assert ctagui("protect table.csv -o out.csv")[0] == 0
 
 
 def test_a_solver_that_crashes(folder, ctagui, monkeypatch):
@@ -219,17 +226,19 @@ def test_it_works_with_no_console_and_off_the_main_thread(folder, ctagui, monkey
     assert (folder / "out.csv").exists()
 
 
-def test_the_published_table_as_csv_needs_no_options(shared, folder, ctagui):
+def test_the_published_table_as_csv_reaches_its_optimum(shared, folder, ctagui):
     source = shared / "data/csv/cox_kelly_patil.csv"
-    assert ctagui("protect -o out.csv --gap 100 --report r.json", source)[0] == 0
-    assert report(folder).items() >= {"cells": 240, "sensitive_cells": 24}.items()
+    words = "--method branch-and-cut --solver highs --gap 0 --time-limit 120 --report r.json"
+    assert ctagui(f"protect -o out.csv {words}", source)[0] == 0
+    assert report(folder).items() >= {"cells": 240, "sensitive_cells": 24, "distance": 2420}.items()
     assert ctagui("check", source, "out.csv")[0] == 0
 
 
 @pytest.mark.parametrize("name", ["cox_kelly_patil", "sumit", "turnover_3d"])
 def test_the_independent_checker_agrees(shared, folder, ctagui, name):
     source = shared / f"data/jj/{name}.jj"
-    assert ctagui("protect -o out.sol --gap 100 --report r.json", source)[0] == 0
+    words = "protect -o out.sol --method fix-and-relax --clusters 3 --gap 50 --report r.json"
+    assert ctagui(words, source)[0] == 0
     checker = [sys.executable, shared / "tools/check_solution.py", source, "out.sol"]
     answer = subprocess.run(checker, capture_output=True, text=True, check=True).stdout
     assert float(answer.split()[-1]) == pytest.approx(report(folder)["distance"])

@@ -69,6 +69,10 @@ def new_book(path: Path, page_header: str = "") -> Iterator[Book]:
     workbook = xlsxwriter.Workbook(contents, {"in_memory": True})
     yield Book(workbook, page_header)
     workbook.close()
+    # Left to the garbage collector, the cells would be freed in one pause on the window's thread.
+    for sheet in workbook.worksheets():
+        while sheet.table:
+            sheet.table.popitem()
     with replacing(path) as file:
         file.write(contents.getvalue())
 

@@ -56,11 +56,15 @@ def _find_header(matcher: Matcher) -> _Header | None:
         found[:, :1] = NONE
         for row in np.flatnonzero((found != NONE).sum(axis=1) > size / 2).tolist():
             columns = np.flatnonzero(found[row] != NONE)
-            if len(set(found[row, columns].tolist())) < len(columns):
+            # A dimension's name further left may look like a code.
+            columns = columns[-len(set(found[row, columns].tolist())) :]
+            if len(set(found[row, columns].tolist())) < len(columns) or len(columns) <= size / 2:
                 continue
-            is_down = axis in matcher.named(row, int(columns[0]))
+            down = matcher.named(row, int(columns[0]))
             is_named = any(axis in matcher.named(above) for above in range(max(row - 2, 0), row))
-            rank = (len(columns), -row, not is_down, is_named, len(columns) == size, axis)
+            is_clear = set(matcher.axes) - set(down) == {axis} and bool(down)
+            is_whole = len(columns) == size
+            rank = (is_clear, len(columns), -row, axis not in down, is_named, is_whole, axis)
             candidates.append((rank, _Header(row, axis, columns, found[row, columns])))
     if not candidates:
         return None

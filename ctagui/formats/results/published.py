@@ -77,22 +77,26 @@ def _from_sheets(
 
 
 def _entries(matcher: Matcher, column: str | None) -> Entries | None:
-    """Headings that name the dimensions decide. Without them, the reading that finds most does."""
-    if (entries := by_headings(matcher, column)) is not None:
-        return entries
-    ways: list[Callable[[], Entries | None]] = [
-        lambda: as_grid(matcher),
-        lambda: by_contents(matcher, column),
-    ]
-    readings, errors = list[Entries](), []
-    for way in ways:
+    """The reading that finds most cells. Codes alone count only where no headings name them."""
+    readings, errors = list[Entries](), list[Unrecognised]()
+
+    def attempt(way: Callable[[], Entries | None]) -> None:
         try:
-            readings += filter(None, [way()])
+            readings.extend(filter(None, [way()]))
         except Unrecognised as error:
             errors.append(error)
-    if errors and not readings:
+
+    attempt(lambda: by_headings(matcher, column))
+    has_headings = bool(readings or errors)
+    # A fault under clear headings must not give way to a reading that finds a cell or two.
+    least = np.count_nonzero(matcher.table.values) / 2 if errors else 0
+    attempt(lambda: as_grid(matcher))
+    if not has_headings:
+        attempt(lambda: by_contents(matcher, column))
+    best = max(readings, key=lambda reading: len(np.unique(reading.cells)), default=None)
+    if errors and (best is None or len(best.cells) < least):
         raise errors[0]
-    return max(readings, key=lambda reading: len(np.unique(reading.cells)), default=None)
+    return best
 
 
 def _figures(sheet: Sheet, entries: Entries, table: Table) -> Floats:

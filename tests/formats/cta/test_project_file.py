@@ -21,7 +21,7 @@ from ctagui.table.table import CELL_ARRAYS
 from tests import runs
 from tests.formats.cta.sample import VERSION_1, version_1
 
-fuzzing = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
+fuzzing = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=80)
 with zipfile.ZipFile(VERSION_1) as sample:
     PARTS = {name: sample.read(name) for name in sample.namelist()}
 

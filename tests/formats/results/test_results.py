@@ -16,6 +16,7 @@ from ctagui.problem.problem import Status
 from ctagui.project import Job
 from ctagui.table.dimension import Dimension
 from tests import runs
+from tests.benchmarks.writing import with_safe_run
 from tests.damage import damaged
 from tests.tables import filled, marked, with_cell
 
@@ -110,6 +111,13 @@ def test_a_published_csv_file_opens_as_a_table(tmp_path, make, grid):
 def test_other_peoples_layouts(audit, text):
     found = audit(text)
     assert (found.safe, found.distance) == (True, 20)
+
+
+def test_a_grid_whose_codes_are_also_the_names_of_its_dimensions(tmp_path):
+    dimensions = [Dimension.flat(name, "ABC") for name in "ABC"]
+    job = with_safe_run(filled(dimensions, np.arange(27)))
+    path = runs.exported(job, tmp_path / "out.csv", Format.CSV, csv=CsvStyle(grid=True))
+    assert read_result(path, job)[0].tolist() == job.table.values.tolist()
 
 
 def test_a_result_in_the_unusual_layout_of_its_input(tmp_path, audit):
