@@ -69,20 +69,17 @@ class _Steps:
             if step == 1:
                 bound = answer.bound * self.form.cost_unit
                 search.prove(bound if answer.infeasible else min(bound, self.escape))
+            search.finish_step(step, answer.state, answer.objective * self.form.cost_unit)
             if answer.solution is not None:
                 self.upward[cluster] = self.form.upward(answer.solution)[cluster]
                 self.settled += 1
                 search.cut_short |= not answer.proven
-                state = "solved" if answer.proven else "timeout"
-                search.finish_step(step, state, answer.objective * self.form.cost_unit)  # type: ignore[arg-type]
             elif not answer.infeasible:
                 # A time-out proves nothing: try again with a larger share of the time.
-                search.finish_step(step, "timeout")
                 shares *= 3
+            elif step == 1:
+                return
             else:
-                search.finish_step(step, "infeasible")
-                if step == 1:
-                    return
                 search.report(Backtrack(step))
                 self.settled -= 1
                 clusters[step - 2 : step] = [np.concatenate(clusters[step - 2 : step])]

@@ -1,5 +1,6 @@
 """Solves a mixed-integer program through python-mip."""
 
+import logging
 import math
 import threading
 from contextlib import nullcontext
@@ -10,11 +11,15 @@ import numpy as np
 
 from ctagui.arrays import Floats
 from ctagui.errors import SolverError
+from ctagui.solve.events import ClusterState
 from ctagui.solve.program import Program
 from ctagui.solve.settings import SOLVER_NAMES, Solver
 
+NO_NODE_LIMIT: int = mip.INT_MAX
 _MIP_NAMES = {"cbc": mip.CBC, "highs": mip.HIGHS, "gurobi": mip.GUROBI}
 _STATUS = mip.OptimizationStatus
+# python-mip would tell the user where it looked for each solver's library.
+logging.getLogger("mip").setLevel(logging.CRITICAL)
 # CBC keeps global state, so two threads must not be inside it at once.
 _CBC_TURN = threading.Lock()
 
@@ -31,6 +36,10 @@ class Answer:
     @property
     def infeasible(self) -> bool:
         return self.proven and self.solution is None
+
+    @property
+    def state(self) -> ClusterState:
+        return "infeasible" if self.infeasible else "solved" if self.proven else "timeout"
 
 
 NO_ANSWER = Answer(None, math.inf, -math.inf, proven=False)
@@ -49,7 +58,7 @@ def solve_integer(
     *,
     gap: float = 0.0,
     start: Floats | None = None,
-    nodes: int = mip.INT_MAX,
+    nodes: int = NO_NODE_LIMIT,
     seed: int = 0,
 ) -> Answer:
     """Solve to a relative `gap`, or until the time or the count of `nodes` runs out."""

@@ -1,29 +1,20 @@
-"""Runs a solve in a child process and believes nothing that the audit has not passed.
-
-A process is needed because a solver cannot be interrupted, may overrun its time limit, and may crash.
-"""
+"""Runs a solve in a child process, since a solver cannot be interrupted, and may overrun or crash."""
 
 import queue
 import threading
-import time
 from collections.abc import Callable
-from dataclasses import replace
 
 from ctagui.arrays import Floats
-from ctagui.errors import SolverError
-from ctagui.problem.audit import audit
-from ctagui.problem.conflict import Conflict
 from ctagui.problem.problem import Problem
 from ctagui.solve.clock import Clock
-from ctagui.solve.events import Bound, Event, SafeTable
-from ctagui.solve.messages import Candidate, Failed, Finished, Infeasible, Message, Request
-from ctagui.solve.outcome import Ending, Outcome, RunStatus
+from ctagui.solve.events import Event
+from ctagui.solve.messages import Request
+from ctagui.solve.outcome import Ending, Outcome
 from ctagui.solve.process import solver_process
+from ctagui.solve.record import Record
 from ctagui.solve.settings import Settings
 
 _POLL_SECONDS = 0.02
-# By this share a solver's tolerances may lift a bound over the optimum.
-_BOUND_TOLERANCE = 1e-6
 
 
 def solve(
@@ -39,7 +30,7 @@ def solve(
     Raises:
         SolverError: The solver failed before any table was safe.
     """
-    record = _Record(problem, on_event)
+    record = Record(problem, on_event)
     clock = Clock(record.began + settings.time_limit)
     with solver_process(Request(problem, settings, clock, earlier_changes)) as messages:
         ending: Ending | None = None
@@ -54,77 +45,3 @@ def solve(
                 except queue.Empty:
                     continue
         return record.outcome(ending)
-
-
-class _Record:
-    """What is known so far in a run."""
-
-    def __init__(self, problem: Problem, on_event: Callable[[Event], None] | None) -> None:
-        self.problem, self.on_event = problem, on_event
-        self.began = time.monotonic()
-        self.events: list[Event] = []
-        self.adjusted: Floats | None = None
-        self.distance = float("inf")
-        self.infeasible = False
-        self.conflict: Conflict | None = None
-        self.faults: list[str] = []
-
-    def take(self, message: Message) -> Ending | None:
-        match message:
-            case Candidate(adjusted):
-                self._consider(adjusted)
-            case Infeasible():
-                self.infeasible = True
-            case Conflict():
-                self.conflict = message
-            case Finished(out_of_time):
-                return "time-limit" if out_of_time else "finished"
-            case Failed(cause):
-                self._fault(cause)
-                return "failed"
-            case _:
-                self._announce(message)
-        return None
-
-    def outcome(self, ending: Ending) -> Outcome:
-        status: RunStatus = "infeasible" if self.infeasible else "timeout"
-        if self.adjusted is not None:
-            status = "safe"
-        elif self.faults and not self.infeasible and ending != "stopped":
-            raise SolverError("; ".join(self.faults))
-        lower_bound = None if status == "infeasible" else self._lower_bound()
-        return Outcome(
-            status=status,
-            ending=ending,
-            seconds=time.monotonic() - self.began,
-            adjusted=self.adjusted,
-            distance=self.distance if status == "safe" else None,
-            lower_bound=lower_bound,
-            conflict=self.conflict if status == "infeasible" else None,
-            events=tuple(self.events),
-            notes=tuple(f"{fault[0].upper()}{fault[1:]}." for fault in self.faults),
-        )
-
-    def _consider(self, adjusted: Floats) -> None:
-        if adjusted.shape != self.problem.values.shape or not audit(self.problem, adjusted).safe:
-            self._fault("the solver returned a table that failed the audit, which was discarded")
-        elif (distance := self.problem.distance(adjusted)) < self.distance:
-            adjusted.flags.writeable = False
-            self.adjusted, self.distance = adjusted, distance
-            self._announce(SafeTable(distance))
-
-    def _lower_bound(self) -> float | None:
-        bounds = [event.value for event in self.events if isinstance(event, Bound)]
-        credible = [bound for bound in bounds if bound <= self.distance * (1 + _BOUND_TOLERANCE)]
-        if len(credible) < len(bounds):
-            self._fault("the solver claimed a lower bound above a safe table, which was discarded")
-        return min(max(credible), self.distance) if credible else None
-
-    def _fault(self, cause: str) -> None:
-        if cause not in self.faults:
-            self.faults.append(cause)
-
-    def _announce(self, event: Event) -> None:
-        self.events.append(replace(event, seconds=time.monotonic() - self.began))
-        if self.on_event:
-            self.on_event(self.events[-1])

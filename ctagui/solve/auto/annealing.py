@@ -38,9 +38,7 @@ class Annealing:
         seconds = max(clock.left, 1e-9)
         for sweep in range(sweeps):
             # When time is short, cool faster rather than stop while hot.
-            if (progress := max(sweep / sweeps, 1 - clock.left / seconds - 0.05)) >= 0.95 + 0.05 * (
-                clock.left > 0
-            ):
+            if (progress := max(sweep / sweeps, 1 - 1.1 * clock.left / seconds)) >= 1:
                 break
             heat = heats[0] * (heats[1] / heats[0]) ** progress
             for turns, sums, cells, steps, own, scale in classes:

@@ -18,6 +18,8 @@ from ctagui.solve.model import Model
 from ctagui.solve.rounding import whole_changes
 from ctagui.solve.search import SAME, Search
 
+_WORTH_ANOTHER_PASS = 2e-5
+
 
 @dataclass(frozen=True)
 class Move:
@@ -31,30 +33,48 @@ class Move:
 def _dive_again(
     model: Model, changes: Floats, rng: np.random.Generator, clock: Clock
 ) -> Floats | None:
-    luck = rng.lognormal(0, 1, len(model.open))
+    """Each time in another order: by level or by cost, and with some luck."""
+    weights = model.weights[model.open].clip(model.weight_unit)
+    luck = rng.lognormal(0, 0.5, len(weights)) * weights ** rng.uniform(-0.5, 0.5)
     return Dive(model, clock).finish(singly=100, luck=luck, cutoff=model.cost(changes))
 
 
-def by_patterns(effort: int) -> Move:
-    cells = min(int(14_000 * 1.3**effort), 30_000)
+def by_patterns(effort: int, rng: np.random.Generator) -> Move:
+    cells = 14_000 + 5_000 * min(effort, 4)
     return Move(fix_patterns, cells, released=cells)
 
 
-def by_diving(effort: int) -> Move:
-    return Move(
-        _dive_again, min(int(1_500 * 1.3**effort), 6_000), released=min(30 + 10 * effort, 100)
-    )
+def by_diving(effort: int, rng: np.random.Generator) -> Move:
+    cells = rng.choice([400, 800, 1_600]) * (1 + min(effort, 8) // 3)
+    return Move(_dive_again, int(cells), released=30 + 5 * min(effort, 10))
 
 
 class Descent:
     """Regions are solved two at a time, and taken in a fixed order so that runs repeat."""
 
-    def __init__(self, search: Search, rng: np.random.Generator) -> None:
-        self.search, self.rng = search, rng
-        self.regions, self.passes = Regions(search.model), 0
-        self.visits = np.zeros(len(search.model.open))
+    def __init__(
+        self,
+        search: Search,
+        moves: list[Callable[[int, np.random.Generator], Move]],
+        rng: np.random.Generator,
+    ) -> None:
+        self.search, self.moves, self.rng = search, moves, rng
+        self.regions, self.visits = Regions(search.model), np.zeros(len(search.model.open))
+        self.passes = self.failures = 0
 
-    def sweep(self, move: Move) -> float:
+    def run(self, patience: float, passes: float = math.inf) -> None:
+        """Go on until `patience` passes in a row have failed. Each failure brings the next kind of
+        move, on larger regions.
+        """
+        last = self.passes + passes
+        while self.failures < patience and self.passes < last and not self.search.over:
+            if self._sweep(self.moves[0](self.failures, self.rng)) < _WORTH_ANOTHER_PASS:
+                self.failures += 1
+                self.moves = self.moves[1:] + self.moves[:1]
+            else:
+                self.failures = 0
+
+    def _sweep(self, move: Move) -> float:
         """Visit every open cell about once. Returns the share of the cost that this saved."""
         search, model, before = self.search, self.search.model, self.search.cost
         self.passes += 1

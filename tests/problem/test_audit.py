@@ -1,0 +1,87 @@
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+from ctagui.problem.audit import audit
+from ctagui.problem.problem import Status
+from ctagui.table.dimension import Dimension
+from ctagui.table.policy import Policy
+from ctagui.table.posing import pose
+from tests.tables import filled, marked, with_cell
+
+
+def row(*inner):
+    return filled([Dimension.flat("Row", "ABCD"[: len(inner)])], inner)
+
+
+def faults(table, adjusted, **options):
+    verdict = audit(pose(table), np.array(adjusted, dtype=float), **options)
+    found = {field.name: getattr(verdict, field.name).tolist() for field in fields(verdict)}
+    assert verdict.safe == (not any(found.values()))
+    return {name: places for name, places in found.items() if places}
+
+
+@pytest.mark.parametrize(
+    ("value", "protected"), [(7, True), (8, False), (10, False), (14, False), (15, True)]
+)
+def test_a_cell_is_protected_from_its_levels_outward(value, protected):
+    table = marked(row(10, 20), ["A"], 3, 5)
+    assert faults(table, [30, value, 30 - value]) == ({} if protected else {"unprotected": [1]})
+
+
+def test_levels_are_compared_as_decimals():
+    table = marked(row(0.1, 5.0), ["A"], 0.2)
+    assert 0.3 < 0.1 + 0.2
+    assert faults(table, [5.1, 0.3, 4.8]) == {}
+    assert faults(marked(table, ["A"], 0.2000001), [5.1, 0.3, 4.8]) == {"unprotected": [1]}
+
+
+@pytest.mark.parametrize("value", [10, 4])
+def test_a_side_whose_level_is_zero_protects_nothing(value):
+    table = marked(row(10, 20), ["A"], 0, 5)
+    assert faults(table, [30, value, 30 - value]) == {"unprotected": [1]}
+
+
+def test_a_sum_that_is_off_by_one_unit_in_fifteen_digits_is_broken():
+    table = row(4e14, 3)
+    assert faults(table, [4e14 + 3, 4e14, 3]) == {}
+    assert faults(table, [4e14 + 4, 4e14, 3]) == {"broken_sums": [0]}
+
+
+def test_sums_that_are_inexact_in_floats_hold():
+    assert faults(row(0.1, 0.2), [0.3, 0.1, 0.2]) == {}
+
+
+def test_frozen_and_empty_cells_must_stay():
+    table = with_cell(row(10, 20, np.nan), ["A"], status=Status.FROZEN)
+    assert faults(table, [30, 11, 18, 1]) == {"moved_fixed": [1, 3]}
+
+
+def test_bounds_hold_and_zero_is_the_default_floor():
+    table = with_cell(row(10, 20), ["B"], upper=30)
+    assert faults(table, [30, 0, 30]) == {}
+    assert faults(table, [30, -1, 31]) == {"out_of_bounds": [1, 2]}
+
+
+@pytest.mark.parametrize("value", [10.5, np.nan, np.inf, 1e300])
+def test_a_value_that_cannot_be_written_is_refused(value):
+    assert 1 in faults(row(10, 20), [30, value, 20])["unwritable"]
+
+
+def test_a_frozen_cell_may_be_rounded_either_way_and_no_further():
+    table = replace(with_cell(row(10.4, 19.6), ["A"], status=Status.FROZEN), policy=Policy(0))
+    found = [faults(table, [30, value, 30 - value]) for value in (9, 10, 11, 12)]
+    assert found == [{"moved_fixed": [1]}, {}, {}, {"moved_fixed": [1]}]
+
+
+def test_a_tolerance_covers_sums_but_never_protection():
+    table = marked(row(10, 20), ["A"], 3)
+    assert faults(table, [30, 13, 17.0000001], sum_tolerance=1e-6) == {}
+    assert faults(table, [30, 13, 17.1], sum_tolerance=1e-6) == {"broken_sums": [0]}
+    assert faults(table, [30, 12.9999999, 17], sum_tolerance=1e-6) == {"unprotected": [1]}
+
+
+def test_a_table_of_another_size_is_an_error():
+    with pytest.raises(ValueError, match="2 adjusted values for 3 cells"):
+        faults(row(10, 20), [30, 10])

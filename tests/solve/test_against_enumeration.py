@@ -1,0 +1,78 @@
+"""Every method and every bound, on tables small enough to try all directions."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+from ctagui.problem.audit import audit
+from ctagui.solve.auto import elimination, pricing
+from ctagui.solve.auto.imbalance import Imbalance
+from ctagui.solve.auto.patterns import pattern_bounds
+from ctagui.solve.clock import Clock
+from ctagui.solve.model import model_of
+from ctagui.solve.presolve import presolve
+from ctagui.solve.triangles import triangle_bounds
+from ctagui.table.posing import pose
+from ctagui.table.relaxation import relax
+from tests.solve.helpers import optimum, random_table, solved
+
+SEEDS = range(48)
+
+
+@cache
+def case(seed):
+    problem = pose(random_table(seed))
+    return problem, optimum(problem)
+
+
+def test_the_tables_include_both_kinds():
+    impossible = sum(case(seed)[1] == math.inf for seed in SEEDS)
+    assert len(SEEDS) / 8 < impossible < len(SEEDS) / 2
+
+
+@pytest.mark.parametrize("method", ["auto", "fix-and-relax", "branch-and-cut"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_table_is_found_exactly_when_one_exists(seed, method):
+    problem, best = case(seed)
+    solver, partition = ("highs", "cbc")[seed // 6 % 2], ("random", "structure")[seed // 12 % 2]
+    outcome = solved(problem, method=method, solver=solver, partition=partition)
+    assert outcome.notes == ()
+    if best == math.inf:
+        assert outcome.status == "infeasible"
+        return
+    assert audit(problem, outcome.adjusted).safe
+    assert outcome.lower_bound <= best + 1e-6 <= outcome.distance + 1e-5
+    if method != "fix-and-relax":
+        assert outcome.distance == pytest.approx(best, rel=1e-4)
+
+
+@pytest.mark.parametrize("width", [13, 2])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_bound_is_above_the_optimum(seed, width, monkeypatch):
+    # A tiny width makes these tables as tangled as the largest real ones.
+    monkeypatch.setattr(elimination, "_WIDE", width)
+    monkeypatch.setattr(pricing, "NARROW", width)
+    problem, best = case(seed)
+    whole, _ = model_of(problem)
+    if (reduced := presolve(whole)) is None:
+        assert best == math.inf
+        return
+    model, clock = reduced.model, Clock(math.inf)
+    bounds = [model.own_cost]
+    if model.open.size:
+        prices = pricing.Pricing(Imbalance.of(model), np.random.default_rng(seed))
+        bounds += [*triangle_bounds(model, clock), *pattern_bounds(model, prices, seed, clock)]
+    assert max(bounds) + whole.cost(reduced.settled) <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_relaxation_offered_for_an_impossible_table_works(seed):
+    problem, best = case(seed)
+    conflict = solved(problem).conflict if best == math.inf else None
+    assert (conflict is not None) == (best == math.inf)
+    if conflict:
+        assert conflict.unprotectable
+        assert set(conflict.unprotectable) <= set(problem.sensitive)
+        assert optimum(pose(relax(random_table(seed), conflict))) < math.inf

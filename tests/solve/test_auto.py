@@ -1,0 +1,106 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from ctagui.problem.problem import Status
+from ctagui.solve.auto.elimination import Elimination, elimination_order
+from ctagui.solve.auto.imbalance import Imbalance, even_prices
+from ctagui.solve.auto.patterns import fix_patterns
+from ctagui.solve.auto.pricing import Pricing
+from ctagui.solve.clock import Clock
+from ctagui.solve.diving import Dive
+from ctagui.solve.events import Bound, SafeTable
+from ctagui.solve.model import model_of
+from ctagui.table.policy import ALL_TOTALS, Policy
+from ctagui.table.posing import pose
+from tests.benchmarks.business import business
+from tests.benchmarks.lookalikes import lookalike
+from tests.solve.helpers import solved
+
+NO_LIMIT = Clock(math.inf)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_elimination_finds_the_minimum(seed):
+    rng = np.random.default_rng(seed)
+    steps = sp.csr_array(rng.integers(-9, 9, (7, 10)) * (rng.random((7, 10)) < 0.35) * 1.0)
+    own, offsets, prices = rng.normal(size=10), rng.normal(size=7) * 5, rng.random(7)
+
+    def charge(values):
+        return own @ values + prices @ abs(offsets + steps @ values)
+
+    plan = Elimination(steps, elimination_order(steps, rng))
+    found = plan.minimise(own, offsets, prices, np.zeros(10, dtype=bool))
+    assert charge(found) == pytest.approx(min(map(charge, itertools.product((0, 1), repeat=10))))
+
+
+def test_annealing_takes_over_where_elimination_cannot():
+    model, _ = model_of(pose(lookalike(8, scale=0.03)))
+    pricing = Pricing(imbalance := Imbalance.of(model), np.random.default_rng(1))
+    prices = even_prices(model, imbalance)
+    assert len(pricing.tangled) > 0.9 * len(model.open)
+    bound = pricing.relaxed.charge(pricing.cheapest_relaxed(prices), prices)
+    assert bound < imbalance.charge(pricing.cheapest(prices, 300, NO_LIMIT), prices) < 1.05 * bound
+
+
+def test_fixing_patterns_beats_even_prices():
+    model, _ = model_of(pose(lookalike(15, scale=0.06)))
+    rng, imbalance = np.random.default_rng(1), Imbalance.of(model)
+    upward = Pricing(imbalance, rng).cheapest(even_prices(model, imbalance), 0, NO_LIMIT)
+    first = Dive(model, NO_LIMIT).exactly(upward)
+    better = fix_patterns(model, first, rng, NO_LIMIT)
+    assert not model.violated(np.rint(better)).any()
+    assert model.cost(better) < model.cost(first)
+
+
+@pytest.mark.parametrize(
+    ("table", "gap"), [(lookalike(15, scale=0.15), 1.2), (business("2-D"), 4.5)], ids=["full", "sparse"]
+)
+def test_tables_and_bounds_improve_to_the_gap_and_a_second_run_is_the_same(table, gap):
+    first, second = (solved(pose(table), gap=gap) for _ in range(2))
+    distances = [event.distance for event in first.events if isinstance(event, SafeTable)]
+    bounds = [event.value for event in first.events if isinstance(event, Bound)]
+    assert first.ending == "finished"
+    assert first.gap <= gap / 100
+    assert len(distances) > 1 and len(bounds) > 1
+    assert np.array_equal(first.adjusted, second.adjusted)
+
+
+def test_fractional_solutions_become_whole_in_four_dimensions():
+    outcome = solved(pose(business("4-D")), gap=40)
+    assert (outcome.status, outcome.notes) == ("safe", ())
+
+
+def test_kept_totals_and_a_tight_cap_still_give_a_table():
+    table = replace(lookalike(1, scale=0.05), policy=Policy(keep_totals=ALL_TOTALS, max_change=3))
+    outcome = solved(pose(table), gap=10)
+    assert np.array_equal(outcome.adjusted[table.is_total], table.values[table.is_total])
+
+
+@pytest.fixture(scope="module")
+def earlier():
+    table = lookalike(1, scale=0.15)
+    return table, solved(pose(table), gap=3).adjusted - table.values
+
+
+def test_a_restart_leaves_distant_cells_alone(earlier):
+    table, changes = earlier
+    cell = np.flatnonzero(~table.is_total & (changes == 0) & (table.values > 100))[-1]
+    status, levels = table.status.copy(), table.lpl.copy()
+    status[cell], levels[cell] = Status.SENSITIVE, 30
+    edited = replace(table, status=status, lpl=levels, upl=levels)
+    again = solved(pose(edited), changes, gap=3, seed=2).adjusted - table.values
+    afresh = solved(pose(edited), gap=3, seed=2).adjusted - table.values
+    assert abs(again[cell]) >= 30
+    assert (again != changes).sum() < 0.15 * (afresh != changes).sum()
+
+
+def test_a_restart_takes_back_changes_that_are_no_longer_needed(earlier):
+    table, changes = earlier
+    status = np.where(np.arange(len(table)) < 400, Status.SAFE, table.status).astype(np.int8)
+    again = solved(pose(replace(table, status=status)), changes, gap=100)
+    assert again.distance < 0.99 * np.abs(changes).sum()
