@@ -8,11 +8,13 @@ from ctagui.errors import InputError
 from ctagui.formats.cta import load_project, save_project
 from ctagui.formats.reading import next_period, read_jobs
 from ctagui.problem.problem import Status
+from ctagui.project import Job
 from ctagui.solve.settings import Settings
 from ctagui.table import edits, restructure
 from ctagui.table.policy import Policy
 from ctagui.table.table import Reason
 from tests.sheets import cells_of, parents, read, value, written
+from tests.tables import region_by_size
 
 BEFORE = "area,other,sales,firms\nHill,1,100,9\nLake,1,50,9\nPort,1,70,2\nBay,1,30,9\n"
 AFTER = "area,other,sales,firms\nPort,1,80,9\nHill,1,200,9\nLake,1,40,1\nCape,1,5,9\n"
@@ -70,6 +72,13 @@ def test_groups_and_names_made_in_the_window_stay(tmp_path):
     assert table.dimensions[0].name == "Kind"
     assert parents(table.dimensions[0]) == {"AB": "Total", "A": "AB", "B": "AB"}
     assert value(table, "AB") == 4.5
+
+
+def test_a_table_that_came_from_no_file_takes_columns_in_any_order(tmp_path):
+    path = written(tmp_path, "size,region,value\nSmall,Hill,240\nLarge,Port,5\n")
+    table = next_period(Job(region_by_size()), path).table
+    assert cells_of(table)["Hill", "Small"] == (240, Status.SENSITIVE, 36, 36)
+    assert value(table, "North", "Total") == 240
 
 
 def test_a_range_follows_a_table_that_has_grown(tmp_path):

@@ -128,7 +128,7 @@ def _statuses(entries: Entries, figures: Figures, is_total: Flags, account: Acco
         account.doubt("Some cells have protection levels, but none has the status u (sensitive).")
     status[status == UNSTATED], status[marked] = Status.SAFE, Status.SENSITIVE
     status[blank & (~is_total | (status == Status.SAFE))] = Status.EMPTY
-    if "frequency" in numbers and account.choices.frequency != account.choices.value:
+    if "frequency" in fields and not np.array_equal(fields["frequency"].columns, origin.columns):
         nobody = numbers["frequency"] == 0
         origin.refuse(nobody & has_value, "the cell has a value but no contributors")
         status[nobody & ~marked] = Status.EMPTY

@@ -7,7 +7,7 @@ import numpy as np
 
 from ctagui.arrays import Flags, Ints
 from ctagui.errors import InputError
-from ctagui.formats.options import NO_COLUMN
+from ctagui.formats.options import NO_COLUMN, ReadOptions
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.cells import Sheet
 from ctagui.formats.sheet.entries import Axis, Entries, Field, combinations, read_axis, tell_apart
@@ -157,8 +157,9 @@ def _across(
         axes = [axis for axis in axes if axis is not measure]
         name = _chosen_measure(measure, account)
         roles = _measured(sheet, measure, name, axes, account)
-    elif options.value and squeezed(options.value) != name:
-        name = options.value
+    else:
+        name = options.value or name
+    roles |= _counts(roles, name, measure is not None, options)
     axes, title = [axis.at(roles["value"]) for axis in axes], ""
     kept = []
     for axis in axes:
@@ -213,11 +214,28 @@ def _measured(
     named |= {f"top{rank}": top for rank, top in enumerate(options.top, start=1)}
     roles = {"value": np.flatnonzero(measure.having([name]))}
     for role, heading in named.items():
-        if role != "value" and heading and heading.casefold() != NO_COLUMN:
+        if role != "value" and heading and _is_named(heading) and squeezed(heading) != "value":
             roles[role] = np.flatnonzero(measure.having([_find(measure, heading, f"--{role}")]))
             if not np.array_equal(keys[roles[role]], keys[roles["value"]]):
                 raise sheet.error(f"not every column of '{name}' has its '{heading}'")
     return roles
+
+
+def _counts(
+    roles: dict[str, Ints], name: str, has_measures: bool, options: ReadOptions
+) -> dict[str, Ints]:
+    """The values as their own frequency, which is the only role that a plain grid can fill."""
+    are_counts = squeezed(options.frequency or "?") in ("value", squeezed(name))
+    named = {role: getattr(options, role) for role in TABLE_ROLES[1:]}
+    for role, heading in (*named.items(), *(("top", top) for top in options.top)):
+        if _is_named(heading) and not has_measures and not (role == "frequency" and are_counts):
+            hint = ". If the values are counts, say --frequency value" * (role == "frequency")
+            raise InputError(f"the grid has values only, and no '{heading}' (--{role}){hint}")
+    return {"frequency": roles["value"]} if are_counts else {}
+
+
+def _is_named(heading: str | None) -> bool:
+    return bool(heading) and str(heading).casefold() != NO_COLUMN
 
 
 def _find(measure: Axis, wanted: str, flag: str) -> str:

@@ -154,6 +154,11 @@ def _roles(columns: _Columns, account: Account) -> dict[str, int]:
             taken |= set(roles.values())
     if "value" not in roles and not (options.microdata and options.value):
         roles |= _guess_value(columns, roles, taken, account)
+    if "status" not in roles and not (options.status or options.microdata):
+        # Whatever its heading, a column of these letters after the values is no dimension.
+        for at in set(range(roles["value"], len(columns.headings))) - taken:
+            if {"u"} <= {code.casefold() for code in columns.sample(at)} <= set("suz"):
+                roles.setdefault("status", at)
     return roles
 
 
@@ -286,7 +291,8 @@ def _is_needed(columns: _Columns, at: int, chosen: list[int], value: int) -> boo
         return False
     keys = combinations(axes, count)
     finer = combinations([*axes, columns.axis(at)], count).max() > keys.max()
-    return bool(finer or not axes) and (not axes or len(columns.axis(at).codes) < count)
+    # A number that is different in every row is an identifier, unless nothing else varies.
+    return bool(keys.max() == 0 or (finer and len(columns.axis(at).codes) < count))
 
 
 def _note_unused(columns: _Columns, used: set[int], account: Account, guessed: bool) -> None:

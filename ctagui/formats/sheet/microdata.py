@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctagui.arrays import Flags, Ints
+from ctagui.arrays import Flags, Floats, Ints
 from ctagui.errors import InputError
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.entries import Axis, Entries, Field, read_axis
@@ -33,6 +33,9 @@ def tabulated(entries: Entries, account: Account, known: Sequence[Dimension]) ->
     if requests is not None:
         requests = np.nan_to_num(requests)
         fields["request"].refuse(~np.isin(requests, (0, 1, 2)), "a request is 1 or 2, else 0")
+    if values is not None and _ends_with_a_total(entries, values):
+        cause = "this row is the sum of the others, not a record; leave it out (--range)"
+        raise fields["value"].error(cause, len(values) - 1)
     entries = replace(entries, axes=[_with_missing(axis, account) for axis in entries.axes])
     dimensions, categories = classify(entries, None, account, known)
     for dimension, category in zip(dimensions, categories, strict=True):
@@ -54,6 +57,12 @@ def tabulated(entries: Entries, account: Account, known: Sequence[Dimension]) ->
     missing = _missing_cells(dimensions)
     found = {facts.MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
     return replace(table, value_name=entries.value_name, facts={**table.facts, **found})
+
+
+def _ends_with_a_total(entries: Entries, values: Floats) -> bool:
+    lacks_a_code = any(not axis.codes[axis.which[-1]] for axis in entries.axes)
+    is_sum = np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-9, atol=0)
+    return lacks_a_code and len(values) > 2 and bool(is_sum)
 
 
 def _with_missing(axis: Axis, account: Account) -> Axis:

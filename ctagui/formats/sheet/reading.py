@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ctagui.errors import InputError
-from ctagui.formats.options import ReadOptions, is_file
+from ctagui.formats.options import NO_COLUMN, ReadOptions, is_file
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.assembly import assemble, with_rounding_absorbed
 from ctagui.formats.sheet.cells import Sheet
@@ -15,7 +15,13 @@ from ctagui.formats.sheet.entries import Entries, Field, read_axis, tell_apart
 from ctagui.formats.sheet.grid import label_columns, read_grid
 from ctagui.formats.sheet.levels import filled_down
 from ctagui.formats.sheet.loading import load_sheet
-from ctagui.formats.sheet.long import headings_of, read_long, split_dimension
+from ctagui.formats.sheet.long import (
+    RECORD_ROLES,
+    TABLE_ROLES,
+    headings_of,
+    read_long,
+    split_dimension,
+)
 from ctagui.formats.sheet.microdata import tabulated
 from ctagui.formats.sheet.region import Region, find_region
 from ctagui.formats.sheet.words import is_like_a_total, is_period, role_of, squeezed
@@ -31,7 +37,7 @@ def read_sheet(sheet: Sheet, account: Account, known: Sequence[Dimension] = ()) 
         known: Last period's dimensions, whose hierarchies are kept.
     """
     try:
-        entries, region = _entries(sheet, account)
+        entries, region = _entries(sheet, account, [dimension.name for dimension in known])
         if account.choices.microdata:
             table = tabulated(entries, account, known)
         else:
@@ -51,8 +57,12 @@ def read_sheet(sheet: Sheet, account: Account, known: Sequence[Dimension] = ()) 
     )
 
 
-def _entries(sheet: Sheet, account: Account) -> tuple[Entries, Region]:
+def _entries(sheet: Sheet, account: Account, names: list[str]) -> tuple[Entries, Region]:
     options = account.choices
+    for role in (*TABLE_ROLES[1:], "top") if options.microdata else RECORD_ROLES[1:]:
+        if getattr(options, role) not in (None, (), NO_COLUMN, (NO_COLUMN,)):
+            fit = "does not go with" if options.microdata else "needs"
+            raise InputError(f"--{role.replace('_', '-')} {fit} --microdata")
     account.region = region = find_region(sheet, options)
     for note in sheet.notes:
         account.doubt(note)
@@ -63,6 +73,9 @@ def _entries(sheet: Sheet, account: Account) -> tuple[Entries, Region]:
     if layout == "long":
         if options.levels_sheet:
             raise InputError("--levels-sheet goes with a grid, and this table is long")
+        headings = set(map(squeezed, headings_of(sheet, region)))
+        if not options.dims and headings.issuperset(map(squeezed, names)):
+            account.choices = replace(account.choices, dims=tuple(names))
         return read_long(sheet, region, account), region
     if options.microdata:
         raise InputError("microdata have a row for each record, so they cannot be a grid")

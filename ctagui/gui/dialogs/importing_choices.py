@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.sheet.loading import WORKBOOK_SUFFIXES
@@ -55,6 +55,12 @@ class Choices(QWidget):
         self.header_rows = self._add_count("&Header rows")
         self.label_columns = self._add_count("Label &columns")
         self.measure = self._add_box("&Values")
+        self.are_counts = QCheckBox("The values are c&ounts")
+        self.are_counts.setToolTip(
+            "Each value is a number of contributors, as the frequency rule needs"
+        )
+        self.are_counts.clicked.connect(self.changed)
+        form.addRow("", self.are_counts)
         self.levels_sheet = self._add_box("Levels &from")
         self.levels_sheet.setToolTip("A sheet laid out like this one, with the protection levels")
         self.columns, self.hierarchies = ColumnRoles(), Hierarchies(path.parent)
@@ -91,6 +97,7 @@ class Choices(QWidget):
             "header_rows": self.header_rows.value() or None,
             "label_columns": self.label_columns.value() or None,
             "value": picked(self.measure),
+            "frequency": "value" if self.are_counts.isChecked() else None,
             "levels_sheet": picked(self.levels_sheet),
             "total": self.total.text().strip() or None,
             "empty": tuple(filter(None, map(str.strip, self.empty.text().split(",")))),
@@ -127,6 +134,7 @@ class Choices(QWidget):
         shown: dict[QWidget, bool] = {
             self.sheet: sheets > 1,
             self.label_columns: is_grid,
+            self.are_counts: is_grid,
             self.measure: has_measures,
             self.levels_sheet: is_grid and sheets > 1,
             self.separator: not self._is_workbook,
@@ -141,6 +149,7 @@ class Choices(QWidget):
         """Another table is meant, so what was chosen about the last one no longer applies."""
         self._picked.pop(self.measure, None)
         self._picked.pop(self.levels_sheet, None)
+        self.are_counts.setChecked(False)
         self.columns.forget()
         self.hierarchies.forget()
         if self.sender() is self.sheet:

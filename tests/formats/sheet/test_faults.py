@@ -66,6 +66,8 @@ def test_faults_in_a_csv_file(tmp_path, text, message):
         ({"hierarchies": {"size": "gone.hrc"}}, "gone.hrc: there is no such file"),
         ({"hierarchies": {"size": "prefix:x"}}, "not a list of widths"),
         ({"cell_range": "here and there!"}, "not a range"),
+        ({"sample_weight": "lpl"}, "--sample-weight needs --microdata"),
+        ({"microdata": True, "status": "status"}, "--status does not go with --microdata"),
         ({"encoding": "martian"}, "no encoding called"),
         ({"rules": ("P(10)",)}, "needs the 2 largest contributions"),
     ],

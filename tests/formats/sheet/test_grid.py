@@ -126,6 +126,14 @@ def test_values_and_statuses_side_by_side(tmp_path):
     assert (cells["A", "South"][:2], cells["B", "North"][:2]) == ((50, 1), (6, Status.FROZEN))
 
 
+def test_a_grid_of_counts_is_its_own_frequency(tmp_path):
+    text = "r,a,b,Total\nx,2,0,2\ny,9,8,17\n"
+    cells = cells_of(read(tmp_path, text, frequency="value", rules=("FREQ(3,50)",)).table)
+    assert (cells["x", "a"], cells["x", "b"]) == ((2, Status.SENSITIVE, 1, 1), (0, 0, 0, 0))
+    with pytest.raises(InputError, match="values only, and no 'n'"):
+        read(tmp_path, text, frequency="n")
+
+
 def test_one_table_of_several_on_a_sheet(tmp_path):
     text = "Area,Men,Women\nNorth,1,2\nSouth,3,4\n\nTable 2\nKind,Small,Large\nFarm,5,6\nMine,7,8\n"
     first = read(tmp_path, text)

@@ -140,6 +140,11 @@ def test_microdata_with_weights_holdings_requests_or_no_value(tmp_path):
     assert table.facts[facts.request(1)][0] == 500.5
 
 
+def test_a_row_of_sums_under_the_records_is_not_a_record(tmp_path):
+    with pytest.raises(InputError, match="line 4: this row is the sum of the others"):
+        read(tmp_path, "id,r,value\n1,A,1.5\n2,B,2\nSum,,3.5\n", microdata=True, dims=("r",))
+
+
 def test_a_record_cannot_have_a_total_for_its_code(tmp_path):
     with pytest.raises(InputError, match="line 3: the record has 'Total' for r"):
         read(tmp_path, "r,value\nA,1\nTotal,1\n", microdata=True)

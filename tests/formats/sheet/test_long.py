@@ -37,6 +37,7 @@ SAVED_AS = {
     "merged cells": re.sub(r"(?m)^\w+(?=,(Large|Total))", "", LONG),
     "blank totals": LONG.replace("Total", ""),
     "totals left out": re.sub(r".*Total.*\n", "", LONG),
+    "another heading": LONG.replace("status", "Geheimhaltung"),
     "words for statuses": LONG.replace(",u,", ",unsafe,").replace(",z,", ",Protected,"),
     "tau-Argus's numbers": LONG.replace(",u,", ",5,").replace(",z,", ",10,").replace(",s,", ",1,"),
 }
@@ -107,6 +108,7 @@ def test_a_workbook_shows_leading_zeros_by_a_format(tmp_path):
         ("area,age,n\nA,1,4\nA,2,0\nB,1,6\nB,2,2\n", ["area", "age"], "n"),
         ("state,weight,value\nOhio,hi,4\nIowa,hi,5\nOhio,lo,6\n", ["state", "weight"], "value"),
         ("unit,geo,OBS_VALUE,OBS_FLAG\nEUR,NA,4,p\nEUR,PL,5,\n", ["geo"], "OBS_VALUE"),
+        ("code,sex,value,status\n1,F,4,s\n2,F,5,s\n", ["code", "sex"], "value"),
         ("code,name,value\n01,Farms,4\n02,Mines,5\n", ["code"], "value"),
     ],
 )

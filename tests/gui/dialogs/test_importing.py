@@ -119,6 +119,7 @@ def test_another_sheet_measure_and_name(tmp_path, open_dialog, qtbot):
     pick(choices.sheet, "Second")
     pick(settled(qtbot, dialog).choices.measure, "Pay")
     pick(choices.hierarchies.boxes["Column"], "No total")
+    choices.are_counts.click()
     name = settled(qtbot, dialog).choices.hierarchies.names[1]
     name.selectAll()
     qtbot.keyClicks(name, "Size")
@@ -126,3 +127,4 @@ def test_another_sheet_measure_and_name(tmp_path, open_dialog, qtbot):
     table = accepted_table(qtbot, dialog)
     assert (table.dimensions[1].name, table.dimensions[1].codes) == ("Size", ("a", "b"))
     assert (table.value_name, value(table, "Total", "b")) == ("Pay", 60)
+    assert table.facts[facts.COUNT][table.cell("Total", "b")] == 60
