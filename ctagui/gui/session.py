@@ -60,7 +60,7 @@ class Session(QObject):
         self.run: Run | None = None
         self.selection = self.highlighted = _NO_CELLS
         self.current: int | None = None
-        self._saved = self.jobs
+        self._saved: tuple[Job, ...] = ()
         if job is not None:
             self.open([job])
 

@@ -56,7 +56,8 @@ class Page(QTextBrowser):
     """Qt's Markdown, with what that lacks: anchors, spacing, and pictures that fit."""
 
     def __init__(self) -> None:
-        super().__init__(openLinks=False, accessibleName="Manual")
+        super().__init__(openLinks=False)
+        self.setAccessibleName("Manual")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self._pictures: list[tuple[QTextCursor, QImage]] = []
@@ -161,7 +162,9 @@ class Manual(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("ctagui manual")
         self._pages = pages()
-        self.page, self.contents = Page(), QListWidget(accessibleName="Pages", wordWrap=True)
+        self.page, self.contents = Page(), QListWidget()
+        self.contents.setAccessibleName("Pages")
+        self.contents.setWordWrap(True)
         self.contents.setProperty("role", "contents")
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.addItems(list(self._pages.values()))

@@ -74,7 +74,8 @@ class ChangesPanel(ComputedPanel):
         super().__init__(session)
         self._cells: Ints = np.zeros(0, dtype=np.int64)
         self._choosing = False
-        self.kind = QComboBox(accessibleName="Which changes to list")
+        self.kind = QComboBox()
+        self.kind.setAccessibleName("Which changes to list")
         self.kind.addItems(list(_FILTERS))
         self.words = QLineEdit(placeholderText="Filter by code or label", clearButtonEnabled=True)
         self.words.setFixedWidth(240)

@@ -36,7 +36,7 @@ class HistoryPanel(ComputedPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.summary = ElidedLabel()
-        self.go_back = QPushButton("Go back to this run", enabled=False)
+        self.go_back = QPushButton("Go back to this run")
         self.go_back.setToolTip("Bring back its table, settings and result. Undo returns here.")
         self.runs = Listing("Runs", _COLUMNS, wide=[2])
         self.runs.placeholder = "Every run is kept here, with its settings."
@@ -120,7 +120,7 @@ def _difference(one: Run, other: Run) -> str:
 
 def _measures(run: Run) -> dict[str, str]:
     results = {"safe": "Safe", "infeasible": "No safe table exists", "timeout": "None found"}
-    sensitive = np.count_nonzero(run.table.status == Status.SENSITIVE)
+    sensitive = int(np.count_nonzero(run.table.status == Status.SENSITIVE))
     measures = {"Result": results[run.status], "Sensitive cells": format_number(sensitive, 0)}
     if (quality := quality_of(run)) and run.distance is not None:
         everything = quality.groups[0]

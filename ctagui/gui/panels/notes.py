@@ -19,7 +19,8 @@ class NotesPanel(QTextEdit):
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
-        super().__init__(readOnly=True, accessibleName="Notes", tabChangesFocus=True)
+        super().__init__(readOnly=True, tabChangesFocus=True)
+        self.setAccessibleName("Notes")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.document().setDocumentMargin(12)
         self._session = session

@@ -46,8 +46,10 @@ class ProblemsPanel(ComputedPanel):
         self.buttons: dict[Remedy, QPushButton] = {}
         for remedy, slot in slots.items():
             text, tip = remedy.value
-            self.buttons[remedy] = QPushButton(text, self, toolTip=tip, visible=False)
-            self.buttons[remedy].clicked.connect(slot)
+            self.buttons[remedy] = button = QPushButton(text, self)
+            button.setToolTip(tip)
+            button.hide()
+            button.clicked.connect(slot)
         self.buttons[Remedy.RELAX].setProperty("role", "primary")
         top = panel_bar(self.headline, *self.buttons.values(), wide=self.headline)
         flush_column(self, top, self.listing)

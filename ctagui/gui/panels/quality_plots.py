@@ -69,7 +69,8 @@ class Points:
 def _square(values: Floats) -> Ints:
     if not values.size:
         return values.astype(np.int64)
-    return ((values - values.min()) / (np.ptp(values) or 1) * _SQUARES).astype(np.int64)
+    shares: Floats = (values - values.min()) / (np.ptp(values) or 1)
+    return (shares * _SQUARES).astype(np.int64)
 
 
 class Scatter(Plot):

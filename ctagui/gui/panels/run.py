@@ -34,7 +34,8 @@ class RunPanel(QWidget):
         super().__init__()
         self._session, self._protection, self._story = session, protection, Story()
         self.headline, self.figures = ElidedLabel(), plain_label(role="muted")
-        self.bar = QProgressBar(textVisible=False, maximumWidth=180, minimumWidth=120)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(160)
         self.steps, self.plot = Listing("Steps of the run", _COLUMNS), ProgressPlot()
         self.steps.placeholder = "The steps of a run appear here."
         top = panel_bar(self.headline, self.figures, self.bar, wide=self.headline)
@@ -91,7 +92,7 @@ class RunPanel(QWidget):
         elif not session.run_is_current:
             text = "The table has changed since this run. Protect it again before you export."
         elif run.adjusted is not None:
-            changed = counted(np.count_nonzero(run.problem.changed(run.adjusted)), "cell")
+            changed = counted(int(run.problem.changed(run.adjusted).sum()), "cell")
             text = f"{wording.ending(run)} with {changed} changed. The table is ready to export."
         elif run.status == "infeasible":
             text = f"{wording.ending(run)}. No safe table exists: see Problems for why."

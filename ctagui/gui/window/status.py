@@ -28,14 +28,15 @@ class StatusLine(QStatusBar):
         self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._mark = IconLabel()
-        self._spinner = QProgressBar(self, maximum=0, textVisible=False, maximumWidth=90)
+        self._spinner = QProgressBar(self, maximum=0, textVisible=False)
+        self._spinner.setMaximumWidth(90)
         self._spinner.hide()
         line = QHBoxLayout(whole := QWidget())
         line.setContentsMargins(10, 1, 8, 1)
         line.addWidget(self.counts)
         line.addSpacing(12)
-        for part in (self._mark, self.verdict):
-            line.addWidget(part)
+        line.addWidget(self._mark)
+        line.addWidget(self.verdict)
         line.addSpacing(12)
         for part in (self.closeness, self.remark, self._spinner):
             line.addWidget(part, int(part is self.remark))
@@ -64,7 +65,7 @@ class StatusLine(QStatusBar):
 
     def _refresh(self) -> None:
         session, table, run = self._session, self._session.table, self._session.run
-        sensitive = format_number(np.count_nonzero(table.status == Status.SENSITIVE), 0)
+        sensitive = format_number(int(np.count_nonzero(table.status == Status.SENSITIVE)), 0)
         counts = f"{counted(len(table), 'cell')}, {sensitive} sensitive"
         text, role = wording.verdict(run, current=session.run_is_current)
         if not session.jobs:

@@ -31,7 +31,9 @@ _FORMATS = "Excel, CSV, microdata, tau-Argus and JJ files all open. You can also
 
 class _Card(QPushButton):
     def __init__(self, example: Example) -> None:
-        super().__init__(accessibleName=example.name, cursor=Qt.CursorShape.PointingHandCursor)
+        super().__init__()
+        self.setAccessibleName(example.name)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setProperty("role", "card")
         column, picture = QVBoxLayout(self), IconLabel(24)
         column.setContentsMargins(16, 14, 16, 14)
@@ -59,7 +61,8 @@ class Welcome(QScrollArea):
     file_chosen = Signal(object)
 
     def __init__(self, open_file: QAction, new_table: QAction, manual: QAction) -> None:
-        super().__init__(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.cards = [_Card(example) for example in EXAMPLES]
         self.recent = [QPushButton() for _ in range(_RECENT_SHOWN)]
@@ -105,7 +108,8 @@ class Welcome(QScrollArea):
             ("Type in a new table…", "secondary", new_table),
             ("Read the walk-through", "link", manual),
         ):
-            line.addWidget(button := QPushButton(text, minimumHeight=34))
+            line.addWidget(button := QPushButton(text))
+            button.setMinimumHeight(34)
             button.setProperty("role", role)
             button.clicked.connect(action.trigger)
         line.addStretch()
