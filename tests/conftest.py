@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from ctagui.gui.display import missing_libraries
+
 # Tests look the same with or without a display, and open no windows on the desktop.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -11,6 +13,27 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+QT_PROBLEM = missing_libraries("offscreen")
+collect_ignore = ["gui"] if QT_PROBLEM else []
+
+
+def pytest_addoption(pluginmanager):
+    # This is the last hook before pytest-qt imports Qt.
+    if QT_PROBLEM:
+        pluginmanager.set_blocked("pytest-qt")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if QT_PROBLEM:
+        terminalreporter.section("the window's tests were left out", yellow=True)
+        terminalreporter.line(QT_PROBLEM)
+
+
+@pytest.fixture
+def needs_qt():
+    """For a test outside tests/gui that loads Qt."""
+    if QT_PROBLEM:
+        pytest.skip("Qt cannot be loaded")
 
 
 @pytest.fixture(scope="session")

@@ -47,12 +47,12 @@ def display_problem() -> str | None:
     platforms = [name.partition(":")[0] for name in chosen if name]
     problem: str | None = "there is no display"
     for platform in platforms or [name for name, key in _DISPLAYS.items() if os.environ.get(key)]:
-        if (problem := _missing_libraries(platform) or _unreachable(platform)) is None:
+        if (problem := missing_libraries(platform) or _unreachable(platform)) is None:
             break
     return problem
 
 
-def _missing_libraries(platform: str) -> str | None:
+def missing_libraries(platform: str) -> str | None:
     """Qt's own plug-in decides whether anything is missing; the lists only name the packages."""
     package = importlib.util.find_spec("PySide6")
     if package is None or not package.submodule_search_locations:

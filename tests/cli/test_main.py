@@ -92,7 +92,7 @@ def test_with_no_display_the_demo_runs_in_the_terminal(folder, ctagui, monkeypat
     assert "Turnover by industry and region" in err
 
 
-def test_with_a_display_the_window_opens(folder, ctagui, monkeypatch):
+def test_with_a_display_the_window_opens(folder, ctagui, monkeypatch, needs_qt):
     opened = []
     monkeypatch.setattr("ctagui.cli.window.display_problem", lambda: None)
     monkeypatch.setattr(
