@@ -1,0 +1,13 @@
+"""The bundle's entry point."""
+
+import os
+import sys
+from pathlib import Path
+
+from ctagui.cli.main import main
+
+# The spec leaves out PyInstaller's own set-up of Qt, which would load Qt for every command.
+qt = Path(__file__).parent / ("PySide6" if sys.platform == "win32" else "PySide6/Qt")
+os.environ["QT_PLUGIN_PATH"] = str(qt / "plugins")
+
+sys.exit(main())

@@ -1,0 +1,61 @@
+"""Protects a table with an installed ctagui, in another folder and with nothing on the PATH.
+
+python packaging/try_out.py PROGRAM
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from itertools import product
+from pathlib import Path
+
+_TABLE = """\
+Region,Size,value,status,lpl,upl
+North,Small,120,u,18,18
+North,Medium,340,s,,
+North,Large,910,s,,
+Centre,Small,260,s,,
+Centre,Medium,75,u,12,12
+Centre,Large,480,s,,
+South,Small,190,s,,
+South,Medium,410,s,,
+South,Large,1300,u,195,195
+"""
+_SOLVERS = ("cbc", "highs")
+_METHODS = ("auto", "fix-and-relax", "branch-and-cut")
+
+
+def try_out(program: Path) -> None:
+    """Exit with the program's message unless each solver and method gives a safe table."""
+    hidden = ("PYTHON", "QT_", "DISPLAY", "WAYLAND_DISPLAY")
+    kept = {key: text for key, text in os.environ.items() if not key.startswith(hidden)}
+    with tempfile.TemporaryDirectory() as folder:
+        bare = kept | {"PATH": folder}
+
+        def run(words: str) -> None:
+            command = [str(program), *words.split()]
+            done = subprocess.run(command, cwd=folder, env=bare, capture_output=True, check=False)
+            if done.returncode:
+                said = (done.stdout + done.stderr).decode(errors="replace")
+                sys.exit(f"ctagui {words}: exit code {done.returncode}\n{said}")
+            print(f"ok: ctagui {words}", flush=True)
+
+        Path(folder, "table.csv").write_text(_TABLE, encoding="utf-8")
+        for solver, method in product(_SOLVERS, _METHODS):
+            run(
+                f"protect table.csv -o out.xlsx --solver {solver} --method {method} --report r.json"
+            )
+            # A solver that fails after the first safe table leaves the exit code at 0.
+            report = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))
+            if report["ending"] != "finished":
+                sys.exit(f"The run did not finish: {report['notes']}")
+        run("check table.csv out.xlsx")
+        # Elsewhere there is always a display, and the demo would wait in its window.
+        if sys.platform == "linux":
+            run("--demo")
+
+
+if __name__ == "__main__":
+    try_out(Path(sys.argv[1]).absolute())
