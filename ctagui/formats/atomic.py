@@ -10,6 +10,9 @@ from typing import BinaryIO
 
 from ctagui.errors import OutputError
 
+# Windows replaces no file that is open, in Excel say: "access denied" or "sharing violation".
+_IN_USE_ON_WINDOWS = (5, 32)
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
@@ -63,6 +66,8 @@ def _sibling(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
             yield file, target
     except OSError as error:
         cause = error.strerror or str(error)
+        if getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS:
+            cause = "it may be open in another program; close it there, or choose another name"
         raise OutputError(f"cannot write {path.name}: {cause[:1].lower()}{cause[1:]}") from error
     finally:
         with suppress(OSError):
