@@ -30,7 +30,7 @@ def write_notices(bundle: Path) -> None:
 
 def dependencies(name: str) -> dict[str, metadata.Distribution]:
     """Every installed package that this one needs to run, directly or not."""
-    found = {}
+    found: dict[str, metadata.Distribution] = {}
     for needed in map(Requirement, metadata.requires(name) or []):
         if needed.marker is None or needed.marker.evaluate({"extra": ""}):
             package = metadata.distribution(needed.name)
