@@ -34,7 +34,7 @@ from ctagui.shipped import DOCS
 # The order to read them in. Any other page follows.
 _ORDER = (
     *("walk-through", "editing", "formats", "rules", "tau-argus", "outputs", "protection"),
-    *("command-line", "python-api", "methods", "benchmarks", "architecture"),
+    *("command-line", "python-api", "installing", "methods", "benchmarks", "architecture"),
 )
 _MARGIN = 24
 
