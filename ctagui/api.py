@@ -135,7 +135,9 @@ def protect(
             on_progress(progress)
 
     earlier = next((run for run in reversed(job.runs) if run.status == "safe"), None)
-    run = run_protection(job.table, chosen, earlier=earlier, on_event=on_event, stop=stop)
+    run = run_protection(
+        job.table, chosen, rules=job.rules, earlier=earlier, on_event=on_event, stop=stop
+    )
     return Result(replace(job, settings=chosen, runs=(*job.runs, run)))
 
 

@@ -25,11 +25,12 @@ from ctagui.table.table import Table
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run(Outcome):
-    """An outcome with the table and settings that it came from."""
+    """An outcome with the table, settings and sensitivity rules that it came from."""
 
     table: Table
     settings: Settings
     finished: datetime
+    rules: tuple[str, ...] = ()
 
     @cached_property
     def problem(self) -> Problem:
@@ -60,7 +61,8 @@ class Job:
     Attributes:
         rules: Sensitivity rules in tau-Argus notation, such as "P(15,1)".
         reading: The choices that the table was read with, as JSON values, for the next period.
-        runs: Oldest first. A run is current while its table *is* this job's table.
+        runs: In the order in which they were made or gone back to. A run is current while its
+            table *is* this job's table, and the last current one is the job's result.
         notes: What the reader has to tell the user. They are not saved.
         sources: Every file that was read, which no output may replace. They are not saved.
     """
@@ -80,6 +82,7 @@ def run_protection(
     table: Table,
     settings: Settings,
     *,
+    rules: tuple[str, ...] = (),
     earlier: Run | None = None,
     on_event: Callable[[Event], None] | None = None,
     stop: threading.Event | None = None,
@@ -101,7 +104,8 @@ def run_protection(
     story: dict[str, Any] = vars(_in_table_order(outcome, cells)) | {
         "notes": (*notes, *outcome.notes)
     }
-    return Run(**story, table=table, settings=settings, finished=datetime.now().astimezone())
+    finished = datetime.now().astimezone()
+    return Run(**story, table=table, settings=settings, finished=finished, rules=rules)
 
 
 def _in_table_order(outcome: Outcome, cells: Ints) -> Outcome:

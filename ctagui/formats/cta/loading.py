@@ -170,6 +170,7 @@ def _run(archive: Archive, record: Record, tables: Sequence[Table]) -> Run:
         table=table,
         settings=Settings(**record.record("settings").take(schema.SETTINGS)),
         finished=finished,
+        rules=record.each("rules", str),
         adjusted=adjusted,
         conflict=None if conflict is None else _conflict(Record(conflict), len(table)),
         events=tuple(map(_event, record.records("events"))),

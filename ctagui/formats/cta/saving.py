@@ -106,6 +106,7 @@ class _Contents:
         return _fields(run, schema.OUTCOME) | {
             "table": self.tables.setdefault(run.table, len(self.tables)),
             "settings": _fields(run.settings, schema.SETTINGS),
+            "rules": run.rules,
             "finished": run.finished.isoformat(),
             "adjusted": self._array(adjusted, schema.FLOATS),
             "conflict": conflict,

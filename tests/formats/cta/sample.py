@@ -70,6 +70,7 @@ def _grid_job():
         lower_bound=2.25,
         events=story,
         notes=("A note.",),
+        rules=("P(20,1)",),
         table=table,
         settings=replace(settings, seed=10),
         finished=finished,
