@@ -11,7 +11,6 @@ from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.session import Session
 from ctagui.project import Run, run_protection
 from ctagui.solve.events import Event, SafeTable
-from ctagui.solve.settings import Settings
 
 _TICK_MS = 150
 
@@ -21,6 +20,7 @@ class Protection(QObject):
 
     Attributes:
         events: What the run in progress has reported so far.
+        job: What it was started on.
 
     Signals:
         started: A run began.
@@ -39,7 +39,7 @@ class Protection(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.events: list[Event] = []
-        self.settings = Settings()
+        self.job, self._job_index = session.job, 0
         self._session = session
         self._task: Task | None = None
         self._stop = threading.Event()
@@ -59,28 +59,36 @@ class Protection(QObject):
         return self.is_running and any(isinstance(event, SafeTable) for event in self.events)
 
     @property
+    def is_of_table_in_view(self) -> bool:
+        """Of a batch, the user may look at another table than the one that was last started."""
+        return self._job_index == self._session.job_index
+
+    @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
 
     def start(self, *, from_scratch: bool = False) -> None:
         if self.is_running:
             return
-        job, index = self._session.job, self._session.job_index
+        job, self._job_index = self._session.job, self._session.job_index
         earlier = None if from_scratch else self._last_safe_run()
         events, stop = list[Event](), threading.Event()
-        self.events, self._stop, self.settings = events, stop, job.settings
+        self.events, self._stop, self.job = events, stop, job
         self._began = time.monotonic()
 
         def protect() -> Run:
             run = run_protection(
-                job.table, job.settings, earlier=earlier, on_event=events.append, stop=stop
+                job.table,
+                job.settings,
+                rules=job.rules,
+                earlier=earlier,
+                on_event=events.append,
+                stop=stop,
             )
             _ = run.problem  # Every view needs it, so it is posed here, off the GUI thread.
             return run
 
-        self._task = run_in_background(
-            self, protect, lambda run: self._finish(run, index), self._fail
-        )
+        self._task = run_in_background(self, protect, self._finish, self._fail)
         self._ticker.start()
         self.started.emit()
 
@@ -113,9 +121,9 @@ class Protection(QObject):
         self._task = None
         self._ticker.stop()
 
-    def _finish(self, run: Run, job_index: int) -> None:
+    def _finish(self, run: Run) -> None:
         self._idle()
-        self._session.add_run(run, job_index)
+        self._session.add_run(run, self._job_index)
         self.ended.emit()
         self.finished.emit(run)
         self._go_on()

@@ -1,6 +1,6 @@
 """The state that every widget of the window shares."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +28,7 @@ class Session(QObject):
     up to date before any signal is sent.
 
     Attributes:
+        run: The result of the job in view, which may be out of date.
         source: The file that was opened, if any.
         project_file: The project that the jobs are saved in, if any.
 
@@ -106,6 +107,7 @@ class Session(QObject):
 
     def edit_job(self, text: str, job: Job) -> None:
         """One undo step. The runs, settings and captions stay: undo never takes those away."""
+        job = replace(job, runs=self.job.runs, settings=self.job.settings)
         self.undo_stack.push(_Edit(text, self, job))
 
     def set_settings(self, settings: Settings) -> None:
@@ -118,15 +120,20 @@ class Session(QObject):
         """Keep a run with its job, by default the one in view, and show it if it fits."""
         index = self.job_index if job_index is None else job_index
         self._store(index, replace(self.jobs[index], runs=(*self.jobs[index].runs, run)))
-        if index == self.job_index and run.table.dimensions == self.table.dimensions:
-            self.run = run
-        self.run_changed.emit()
+        self._show_runs()
+
+    def remove_runs(self, runs: Collection[Run]) -> None:
+        kept = tuple(run for run in self.job.runs if run not in runs)
+        self._store(self.job_index, replace(self.job, runs=kept))
+        self._show_runs()
 
     def go_back(self, run: Run) -> None:
-        """Show an earlier run, with the table as it was then."""
-        self.edit("Go back to an earlier run", run.table)
-        self.run = run
-        self.run_changed.emit()
+        """Make an earlier run the result, with its table, rules and settings, as one undo step."""
+        others = (other for other in self.job.runs if other is not run)
+        then = replace(
+            self.job, table=run.table, rules=run.rules, settings=run.settings, runs=(*others, run)
+        )
+        self.undo_stack.push(_Edit("Go back to an earlier run", self, then))
 
     def select(self, cells: Ints, current: int | None) -> None:
         self.selection, self.current = np.asarray(cells, dtype=np.int64), current
@@ -147,9 +154,18 @@ class Session(QObject):
         self.jobs = (*self.jobs[:index], job, *self.jobs[index + 1 :])
         self.modified_changed.emit()
 
-    def _apply(self, index: int, job: Job) -> None:
+    def _show_runs(self) -> None:
+        self.run = result_of(self.job)
+        self.run_changed.emit()
+
+    def _apply(self, index: int, old: Job, job: Job) -> None:
+        """Take the step from `old` to `job`, and keep what has been done beside the undo stack."""
         kept = self.jobs[index]
-        job = replace(job, runs=kept.runs, settings=kept.settings, captions=kept.captions)
+        runs = kept.runs
+        if job.runs != old.runs and (chosen := result_of(job)) in runs:
+            runs = tuple(sorted(runs, key=lambda run: run is chosen))
+        settings = kept.settings if job.settings == old.settings else job.settings
+        job = replace(job, runs=runs, settings=settings, captions=kept.captions)
         anew = index != self.job_index or job.table.dimensions != self.table.dimensions
         self._show((*self.jobs[:index], job, *self.jobs[index + 1 :]), index, anew=anew)
 
@@ -158,11 +174,7 @@ class Session(QObject):
         if anew:
             self.selection = self.highlighted = _NO_CELLS
             self.current = None
-            dimensions = self.table.dimensions
-            fitting = [run for run in self.job.runs if run.table.dimensions == dimensions]
-            self.run = fitting[-1] if fitting else None
-        if not self.run_is_current:
-            self.run = next((r for r in self.job.runs[::-1] if r.table is self.table), self.run)
+        self.run = result_of(self.job)
         if anew:
             self.job_replaced.emit()
         self.table_changed.emit()
@@ -182,10 +194,16 @@ class _Edit(QUndoCommand):
         self._before, self._after = session.job, job
 
     def redo(self) -> None:
-        self._session._apply(self._index, self._after)
+        self._session._apply(self._index, self._before, self._after)
 
     def undo(self) -> None:
-        self._session._apply(self._index, self._before)
+        self._session._apply(self._index, self._after, self._before)
+
+
+def result_of(job: Job) -> Run | None:
+    """The job's last current run, or else the last one with the same cells."""
+    fitting = [run for run in job.runs[::-1] if run.table.dimensions == job.table.dimensions]
+    return max(fitting, key=lambda run: run.table is job.table, default=None)
 
 
 def _saved_state(job: Job) -> dict[str, object]:

@@ -5,6 +5,8 @@ from ctagui.gui.numbers import counted, decimal_mark, format_number
 from ctagui.project import Run
 from ctagui.solve.settings import SOLVER_NAMES, Method
 from ctagui.table.policy import ALL_TOTALS, Policy, Weighting
+from ctagui.table.stale import stale_cells
+from ctagui.table.table import Table
 
 METHOD_NAMES: dict[Method, str] = {
     "auto": "Automatic",
@@ -26,11 +28,11 @@ def closeness(gap: float | None) -> str:
     return "" if gap is None or gap >= 1 else summary.closeness(gap).replace(".", decimal_mark())
 
 
-def verdict(run: Run | None, *, current: bool) -> tuple[str, str]:
-    """Where the table stands, and the style role to say it in."""
+def verdict(table: Table, run: Run | None) -> tuple[str, str]:
+    """Where the table stands, and the style role to say it in. Only "good" is a clean result."""
     if run is None:
         return "Not protected yet", "muted"
-    if not current:
+    if run.table is not table:
         return "Out of date: the table has changed since this run", "warning"
     if run.status == "infeasible":
         return "No safe table exists", "error"
@@ -38,6 +40,9 @@ def verdict(run: Run | None, *, current: bool) -> tuple[str, str]:
         return f"No safe table: {_CUT_SHORT[run.ending]} before one was found", "warning"
     if not len(run.problem.sensitive):
         return "Nothing was protected: no cell is marked sensitive", "warning"
+    if run.rules and (edited := stale_cells(table).size):
+        cells = counted(edited, "cell")
+        return f"Check the marks: the rules cannot vouch for {cells} changed by editing", "warning"
     return "Safe: every sensitive cell is protected, every total adds up", "good"
 
 
@@ -84,6 +89,7 @@ def choices(run: Run) -> dict[str, str]:
     policy, settings = run.table.policy, run.settings
     cap = "None" if policy.max_change is None else f"{format_number(policy.max_change)}%"
     named = {
+        "Rules": ", ".join(run.rules) or "None",
         "Weighting": WEIGHTING_WORDS[policy.weighting][0],
         "Totals kept": kept_totals(policy.keep_totals),
         "Cap on change": cap,

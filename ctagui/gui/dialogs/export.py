@@ -28,6 +28,7 @@ from ctagui.gui.dialogs.export_options import ExportOptions
 from ctagui.gui.preferences import last_folder
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import message_box, plain_label, sentence, set_role
+from ctagui.gui.wording import verdict
 from ctagui.project import Job, Run
 
 # What follows the table's name in the file name that is offered.
@@ -133,9 +134,8 @@ class ExportDialog(QDialog):
         met = {"table": True, "run": bool(run), "safe run": bool(run and run.status == "safe")}
         for format_, choice in self.choices.items():
             choice.setEnabled(met[format_.needs])
-        offered = [choice for choice in self.choices.values() if choice.isEnabled()]
-        if not any(choice.isChecked() for choice in offered):
-            offered[0].setChecked(True)
+        # Even when it cannot be written: a confidential file is only ever the user's own choice.
+        self.choices[self._format].setChecked(True)
         self._start_afresh()
 
     def _format_chosen(self, checked: bool) -> None:
@@ -155,7 +155,8 @@ class ExportDialog(QDialog):
         if self._is_writing:
             return
         self._may_replace.clear()
-        self.export_button.setEnabled(bool(self.path.text().strip()))
+        is_offered = self.choices[self._format].isEnabled()
+        self.export_button.setEnabled(is_offered and bool(self.path.text().strip()))
         self._say(self._caveat(), "warning")
 
     def _caveat(self) -> str:
@@ -166,9 +167,8 @@ class ExportDialog(QDialog):
             return "The result is out of date, as the table has changed. Protect it again."
         if run.status != "safe":
             return "There is nothing to publish: the run found no safe table."
-        if not len(run.problem.sensitive):
-            return "No cell is marked sensitive, so nothing was protected."
-        return ""
+        words, role = verdict(self._session.table, run)
+        return "" if role == "good" else sentence(words)
 
     def _say(self, text: str, role: str) -> None:
         self.message.setText(text)

@@ -1,5 +1,6 @@
 """Opening a CSV file or a worksheet: the guesses, a way to correct each, and a live preview."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ from ctagui.gui.numbers import counted, format_number
 from ctagui.gui.widgets import ElidedLabel, plain_label, sentence, set_role
 from ctagui.problem.problem import Status
 from ctagui.project import Job
+from ctagui.table.dimension import Dimension
 
 _TYPING_PAUSE_MS = 150
 
@@ -43,14 +45,16 @@ def read_if_clean(path: Path) -> Job | None:
 
 
 class ImportDialog(QDialog):
-    """`job` holds the table once the dialog is accepted."""
+    """`job` holds the table once the dialog is accepted. `known` are last period's dimensions."""
 
-    def __init__(self, path: Path, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, path: Path, parent: QWidget | None = None, known: Sequence[Dimension] = ()
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {path.name}")
         self.resize(1080, 680)
         self.job: Job | None = None
-        self._path = path
+        self._path, self._known = path, known
         self._tried: Attempt | None = None
         self._task: Task | None = None
         self._outdated = False
@@ -128,7 +132,10 @@ class ImportDialog(QDialog):
             self._say(sentence(error), "warning")
         else:
             self._task = run_in_background(
-                self, lambda: attempt(path, options, earlier), self._present, self._failed
+                self,
+                lambda: attempt(path, options, earlier, self._known),
+                self._present,
+                self._failed,
             )
 
     def _failed(self, error: CtaError) -> None:

@@ -1,6 +1,7 @@
 """One try at reading a sheet, with all that the import dialog shows of it. No Qt."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ctagui.formats.sheet.loading import load_sheet
 from ctagui.formats.sheet.reading import read_sheet
 from ctagui.project import Job
 from ctagui.table.additivity import discrepancies
+from ctagui.table.dimension import Dimension
 
 # What the dialog calls the options that messages name.
 _CONTROLS = {
@@ -50,7 +52,12 @@ class Attempt:
     is_rounded: bool = False
 
 
-def attempt(path: Path, options: ReadOptions, earlier: Attempt | None = None) -> Attempt:
+def attempt(
+    path: Path,
+    options: ReadOptions,
+    earlier: Attempt | None = None,
+    known: Sequence[Dimension] = (),
+) -> Attempt:
     """Read the file. The sheet of an `earlier` attempt is used again if it still applies."""
     account, sheet = Account(options), None
     if earlier and _loading(earlier.options) == _loading(options):
@@ -58,13 +65,13 @@ def attempt(path: Path, options: ReadOptions, earlier: Attempt | None = None) ->
     try:
         sheet = sheet or load_sheet(path, options)
         try:
-            job = read_sheet(sheet, account)
+            job = read_sheet(sheet, account, known)
         except InputError:
             if not account.repeats or options.layout or options.dims:
                 raise
             account = Account(replace(options, microdata=True))
             account.doubt("Many rows have the same codes, so each was taken for a respondent.")
-            job = read_sheet(sheet, account)
+            job = read_sheet(sheet, account, known)
         wrong = ~discrepancies(job.table).within_rounding & (not job.table.policy.absorb)
     except InputError as error:
         return Attempt(options, account, sheet, error=error)

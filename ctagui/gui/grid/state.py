@@ -171,7 +171,7 @@ class GridState(QObject):
         if new.table is old.table and new.run is old.run:
             self.changed.emit()
             return
-        if run is None or (new.out_of_date and new.table is not old.table):
+        if not new.has_result:
             self.show = Show.ORIGINAL
         elif self.show is Show.ORIGINAL and (run is not old.run or old.out_of_date):
             self.show = Show.ADJUSTED

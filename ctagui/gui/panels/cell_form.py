@@ -93,6 +93,7 @@ class CellForm(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._direction_shown = session, -1
+        self._table, self._cells = session.table, session.selection
         self.statuses = QWidget()
         self.status_buttons = self._add_status_buttons(QHBoxLayout(self.statuses))
         self.fields = {name: _Field(*words) for name, words in _FIELDS.items()}
@@ -109,6 +110,11 @@ class CellForm(QWidget):
 
     def show_cells(self, figures: Figures, cells: Ints) -> None:
         table = figures.table
+        # A run that ends must not wipe out a number that is being typed.
+        same = table is self._table and np.array_equal(cells, self._cells)
+        if same and any(field.isModified() for field in self.fields.values()):
+            return
+        self._table, self._cells = table, cells
         cells = cells[table.status[cells] != Status.EMPTY]
         sensitive = cells[figures.sensitive[cells]]
         self.remark.hide()

@@ -12,6 +12,7 @@ from ctagui.arrays import Flags, Floats, Ints
 from ctagui.gui.numbers import counted, format_change, format_number, format_percent
 from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
+from ctagui.gui.panels.out_of_date import OutOfDate
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar
 from ctagui.problem.problem import Status
@@ -85,7 +86,8 @@ class ChangesPanel(ComputedPanel):
         self.listing.setSortingEnabled(True)
         self.listing.horizontalHeader().setSortIndicatorShown(False)
         self.listing.horizontalHeader().setMinimumSectionSize(90)
-        top = panel_bar(self.kind, self.words, self.count, wide=self.count)
+        self.out_of_date = OutOfDate(session, self)
+        top = panel_bar(self.kind, self.words, self.count, self.out_of_date, wide=self.count)
         flush_column(self, top, self.listing)
         self.listing.cell_chosen.connect(self._go_to)
         self.listing.horizontalHeader().sortIndicatorChanged.connect(self.refresh)

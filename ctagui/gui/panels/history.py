@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QMessageBox, QPushButton
 
 from ctagui.gui import wording
 from ctagui.gui.numbers import counted, format_number, format_percent, format_rough
@@ -12,7 +12,7 @@ from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
 from ctagui.gui.panels.quality import quality_of
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, side_by_side
+from ctagui.gui.widgets import ElidedLabel, flush_column, message_box, panel_bar, side_by_side
 from ctagui.problem.problem import Status
 from ctagui.project import Run
 
@@ -37,22 +37,25 @@ class HistoryPanel(ComputedPanel):
         super().__init__(session)
         self.summary = ElidedLabel()
         self.go_back = QPushButton("Go back to this run")
-        self.go_back.setToolTip("Bring back its table, settings and result. Undo returns here.")
+        self.go_back.setToolTip("Bring back its table, rules, settings and result")
+        self.remove = QPushButton("Remove…")
+        self.remove.setToolTip("Take the selected runs out of the project")
         self.runs = Listing("Runs", _COLUMNS, wide=[2])
         self.runs.placeholder = "Every run is kept here, with its settings."
         self.runs.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
         columns = [Column("Measure", numeric=False), Column(""), Column("")]
         self.comparison = Listing("Comparison of runs", columns, wide=range(3))
-        top = panel_bar(self.summary, self.go_back, wide=self.summary)
+        top = panel_bar(self.summary, self.go_back, self.remove, wide=self.summary)
         flush_column(self, top, side_by_side({self.runs: 47, self.comparison: 53}))
         self.go_back.clicked.connect(self._go_back)
+        self.remove.clicked.connect(self._ask_to_remove)
         self.runs.selectionModel().selectionChanged.connect(self._compare)
         session.run_changed.connect(self._list_runs)
-        session.table_changed.connect(self._offer_going_back)
+        session.table_changed.connect(self._enable_buttons)
         self._list_runs()
 
     def computation(self) -> Callable[[], _Comparison]:
-        runs, chosen = self.session.job.runs, self._selected()[-2:]
+        runs, chosen = self._by_age(), self._selected()[-2:]
         for other in (self.session.run, *runs[::-1]):
             if other and other not in chosen and len(chosen) < 2:
                 chosen.append(other)
@@ -60,19 +63,22 @@ class HistoryPanel(ComputedPanel):
 
     def present(self, comparison: _Comparison) -> None:
         runs, rows, summary = comparison
-        titles = [f"Run {self.session.job.runs.index(run) + 1}" for run in runs]
+        titles = [f"Run {self._by_age().index(run) + 1}" for run in runs]
         self.comparison.rows.columns[1:] = map(Column, [*titles, "", ""][:2])
         self.comparison.show_rows(rows)
         self.comparison.setVisible(bool(rows))
         alone = "Change a setting and protect again to compare the two runs." if runs else ""
         self.summary.setText(f"{' and '.join(titles)}{summary}" if summary else alone)
 
+    def _by_age(self) -> list[Run]:
+        return sorted(self.session.job.runs, key=lambda run: run.finished)
+
     def _selected(self) -> list[Run]:
-        runs, ranges = self.session.job.runs, self.runs.selectionModel().selectedRows()
+        runs, ranges = self._by_age(), self.runs.selectionModel().selectedRows()
         return [runs[-1 - index.row()] for index in ranges if index.row() < len(runs)]
 
     def _list_runs(self) -> None:
-        runs, shown = self.session.job.runs, self.session.run
+        runs, shown = self._by_age(), self.session.run
 
         def row(at: int) -> Row:
             run, number = runs[-1 - at], len(runs) - at
@@ -86,18 +92,27 @@ class HistoryPanel(ComputedPanel):
         self._compare()
 
     def _compare(self) -> None:
-        self._offer_going_back()
+        self._enable_buttons()
         self.refresh()
 
-    def _offer_going_back(self) -> None:
+    def _enable_buttons(self) -> None:
         chosen = self._selected()
         already = chosen == [self.session.run] and self.session.run_is_current
         self.go_back.setEnabled(len(chosen) == 1 and not already)
+        self.remove.setEnabled(bool(chosen))
 
     def _go_back(self) -> None:
         (run,) = self._selected()
-        self.session.set_settings(run.settings)
         self.session.go_back(run)
+
+    def _ask_to_remove(self) -> None:
+        runs = self._selected()
+        question = f"Remove {counted(len(runs), 'run')} from the project?"
+        box = message_box(self, question, "Undo cannot bring a run back.")
+        remove = box.addButton("&Remove", QMessageBox.ButtonRole.DestructiveRole)
+        remove.clicked.connect(lambda: self.session.remove_runs(runs))
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.open()
 
 
 def _compared(runs: list[Run]) -> _Comparison:

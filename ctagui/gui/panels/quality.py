@@ -8,6 +8,7 @@ from PySide6.QtCore import QModelIndex
 from ctagui.gui.numbers import format_number, format_percent, format_rough
 from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
+from ctagui.gui.panels.out_of_date import OutOfDate
 from ctagui.gui.panels.quality_plots import Histogram, Points, Scatter
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, side_by_side
@@ -35,7 +36,8 @@ class QualityPanel(ComputedPanel):
         self.listing.placeholder = "Protect the table to see what the adjustment costs."
         self.histogram, self.scatter = Histogram(), Scatter()
         parts = side_by_side({self.listing: 50, self.histogram: 25, self.scatter: 25})
-        flush_column(self, panel_bar(self.moments, wide=self.moments), parts)
+        self.out_of_date = OutOfDate(session, self)
+        flush_column(self, panel_bar(self.moments, self.out_of_date, wide=self.moments), parts)
         self.listing.clicked.connect(self._go_to_largest)
         self.scatter.cell_chosen.connect(session.go_to)
         session.run_changed.connect(self.refresh)

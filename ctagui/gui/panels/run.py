@@ -16,7 +16,7 @@ from ctagui.project import Run
 
 _COLUMNS = (
     Column("Step", "The sensitive cells are settled one cluster at a time", numeric=False),
-    Column("Cells", "Sensitive cells in the cluster"),
+    Column("Cells", "The sensitive cells whose direction this step decides, if any"),
     Column("State", numeric=False),
     Column("Objective", "The value of this step's model: neither a safe table nor a bound"),
     Column("Time"),
@@ -57,17 +57,27 @@ class RunPanel(QWidget):
         story, now = self._story.catch_up(self._protection.events), self._protection.seconds
         last = story.steps[-1] if story.steps else None
         doing = "Starting" if last is None else last.stage or "Protecting"
-        steps = last.of if last and last.of > 1 else 0
-        self.bar.setRange(0, steps)
-        if last and steps:
-            doing += f", step {last.number} of {steps}"
-            self.bar.setValue(last.number - (last.ended is None))
-        self.headline.setText(doing + "…")
-        limit = format_number(self._protection.settings.time_limit)
+        settings = self._protection.job.settings
+        done = now / settings.time_limit
+        if last and last.of > 1:
+            doing += f", step {last.number} of {last.of}"
+            # The other methods go on making passes, so only the clock tells how far they are.
+            if settings.method == "fix-and-relax":
+                done = max(done, (last.number - (last.ended is None)) / last.of)
+        self.bar.setValue(round(100 * min(done, 1)))
+        self.headline.setText(f"{doing}… {self._caveat()}".strip())
+        limit = format_number(settings.time_limit)
         found = "Safe table found" if story.distances else ""
         parts = [found, wording.closeness(story.gap), f"{int(now)} of {limit} s"]
         self.figures.setText(", ".join(filter(None, parts)))
         self._show_story(now, running=True)
+
+    def _caveat(self) -> str:
+        if not self._protection.is_of_table_in_view:
+            return "This run is of another table."
+        if self._protection.job.table is not self._session.table:
+            return "The table has changed since this run began, so its result will be out of date."
+        return ""
 
     def _show_result(self) -> None:
         if self._protection.is_running:
@@ -93,7 +103,9 @@ class RunPanel(QWidget):
             text = "The table has changed since this run. Protect it again before you export."
         elif run.adjusted is not None:
             changed = counted(int(run.problem.changed(run.adjusted).sum()), "cell")
-            text = f"{wording.ending(run)} with {changed} changed. The table is ready to export."
+            caveat, role = wording.verdict(session.table, run)
+            advice = "The table is ready to export" if role == "good" else caveat
+            text = f"{wording.ending(run)} with {changed} changed. {advice}."
         elif run.status == "infeasible":
             text = f"{wording.ending(run)}. No safe table exists: see Problems for why."
         else:
@@ -106,12 +118,13 @@ class RunPanel(QWidget):
         def row(at: int) -> Row:
             step = steps[at]
             took = wording.seconds(max((now if step.ended is None else step.ended) - step.began, 0))
-            if not step.number:
-                return Row((step.stage, "", "", "", took), colour="accent")
+            if not step.of:
+                return Row((step.stage, "", "", "", took))
             unended = "solving…" if running and step.ended is None else "cut short"
             state, colour = _STATES.get(step.state, (step.state or unended, "text"))
             objective = "" if step.objective is None else format_rough(step.objective)
-            name, cells = f"    Cluster {step.number} of {step.of}", format_number(step.cells, 0)
+            name = f"    Cluster {step.number} of {step.of}" if step.number else step.stage
+            cells = format_number(step.cells, 0) if step.cells else ""
             return Row((name, cells, state, objective, took), colour=colour)
 
         at_end = scroller.value() == scroller.maximum()

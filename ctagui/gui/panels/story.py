@@ -17,7 +17,10 @@ from ctagui.solve.outcome import relative_gap
 
 @dataclass
 class Step:
-    """One cluster, or the heading of a stage if `number` is 0. `ended` is None while it runs."""
+    """One cluster, or a stage if `number` is 0. `ended` is None while it runs.
+
+    A stage that takes all its cells at once is its own cluster, and then `of` is 1.
+    """
 
     stage: str
     began: float
@@ -48,6 +51,10 @@ class Story:
             return None
         return relative_gap(self.distances[-1][1], self.bounds[-1][1])
 
+    @property
+    def _is_stage_new(self) -> bool:
+        return self.steps[-1] is self._stage and self._cluster is not self._stage
+
     def catch_up(self, events: Sequence[Event]) -> "Story":
         """Take in the events that have been added since the last call."""
         for event in events[self._heard :]:
@@ -64,6 +71,9 @@ class Story:
                         step.ended = now
                 self._stage = Step(name, now)
                 self.steps.append(self._stage)
+            case ClusterStarted(1, 1, cells) if self._stage and self._is_stage_new:
+                self._cluster = self._stage
+                self._cluster.of, self._cluster.cells = 1, cells
             case ClusterStarted(number, of, cells):
                 stage = self._stage.stage if self._stage else ""
                 self._cluster = Step(stage, now, number, of, cells)

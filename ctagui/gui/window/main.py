@@ -109,7 +109,8 @@ class MainWindow(QMainWindow):
             show_error(self, "The run ended early.", " ".join(run.notes[-1:]) + kept)
 
     def _report_failure(self, error: CtaError) -> None:
-        if isinstance(error, InputError) and self.bench.problems.is_blocking:
+        explained = self.protection.is_of_table_in_view and self.bench.problems.is_blocking
+        if isinstance(error, InputError) and explained:
             self.bench.bring_up(self.bench.problems)
             self.session.message.emit("Nothing was run.")
         else:

@@ -1,12 +1,13 @@
 """Every way to a table: a file, an example, a new table, the next period's data."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ctagui.errors import CtaError, InputError
 from ctagui.examples import Example
@@ -18,9 +19,10 @@ from ctagui.gui import preferences
 from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.dialogs.argus import ArgusDialog, wants_dialog
 from ctagui.gui.dialogs.importing import ImportDialog, read_if_clean
+from ctagui.gui.dialogs.importing_attempt import without_flags
 from ctagui.gui.dialogs.new_table import NewTableDialog
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import open_dialog, show_error
+from ctagui.gui.widgets import message_box, open_dialog, sentence, show_error
 from ctagui.gui.window.saving import Next, Saving
 from ctagui.project import Job
 
@@ -80,7 +82,9 @@ class Opening(QObject):
 
         def imported(job: Job | None) -> None:
             if job is not None:
-                self._load(path.name, partial(_prepared, [job]), take)
+                # The choices made in the dialog are work, and no file holds them yet.
+                keep = partial(self._replace, path=path, saved=False, then=then)
+                self._load(path.name, partial(_prepared, [job]), keep)
 
         self._leave(partial(self._load, path.name, partial(_read, path, always_ask), take))
 
@@ -102,20 +106,29 @@ class Opening(QObject):
         self._leave(partial(self._replace, []))
 
     def choose_next_period(self) -> None:
-        if (path := self._ask_for_file("Load next period")) is None:
-            return
-        job = self._session.job
+        if path := self._ask_for_file("Load next period"):
+            self._load_next_period(self._session.job, path)
 
+    def _load_next_period(self, job: Job, path: Path) -> None:
         def take(jobs: list[Job]) -> None:
             if self._session.table is not job.table:
                 cause = "the table was changed while the file was being read; load it again"
                 show_error(self._window, f"{path.name} was not loaded.", cause)
                 return
-            self.replacing.emit()
             self._session.edit_job("Load next period", jobs[0])
             self._session.message.emit(f"Loaded {path.name}. Undo brings the earlier data back.")
 
-        self._load(path.name, lambda: _prepared([next_period(job, path)]), take)
+        def read_as_chosen(dialog: ImportDialog) -> None:
+            if dialog.job is not None:
+                reading = {"apriori": job.reading.get("apriori"), **dialog.job.reading}
+                self._load_next_period(replace(job, reading=reading), path)
+
+        def choose_anew() -> None:
+            open_dialog(ImportDialog(path, self._window, job.table.dimensions), read_as_chosen)
+
+        is_sheet = path.suffix.lower() in SHEET_SUFFIXES
+        read = partial(next_period, job, path)
+        self._load(path.name, lambda: _prepared([read()]), take, choose_anew if is_sheet else None)
 
     def _ask_for_file(self, title: str) -> Path | None:
         folder = str(preferences.last_folder())
@@ -131,7 +144,11 @@ class Opening(QObject):
         self._saving.before_leaving(go_on)
 
     def _load(
-        self, name: str, read: Callable[[], Result], take: Callable[[Result], object]
+        self,
+        name: str,
+        read: Callable[[], Result],
+        take: Callable[[Result], object],
+        choose_anew: Next | None = None,
     ) -> None:
         def done(result: Result) -> None:
             self.cancel()
@@ -139,7 +156,13 @@ class Opening(QObject):
 
         def failed(error: CtaError) -> None:
             self.cancel()
-            show_error(self._window, f"Could not open {name}.", error)
+            cause = sentence(without_flags(str(error)))
+            box = message_box(self._window, f"Could not open {name}.", cause)
+            if choose_anew is not None:
+                choose = box.addButton("&Choose how to read it…", QMessageBox.ButtonRole.AcceptRole)
+                choose.clicked.connect(lambda: choose_anew())
+                box.addButton(QMessageBox.StandardButton.Cancel)
+            box.open()
 
         self.cancel()
         self._task = run_in_background(self, read, done, failed)
@@ -160,7 +183,7 @@ class Opening(QObject):
         saved: bool = True,
         then: Next | None = None,
     ) -> None:
-        def replace() -> None:
+        def give_way() -> None:
             self._given_up = None
             self.replacing.emit()
             if path is not None:
@@ -171,9 +194,9 @@ class Opening(QObject):
 
         # The user has been asked already, but may have worked on while the file was read.
         if self._session.jobs is self._given_up and not self._saving.is_busy:
-            replace()
+            give_way()
         else:
-            self._saving.before_leaving(replace)
+            self._saving.before_leaving(give_way)
 
 
 def _read(path: Path, always_ask: bool) -> _Reading:

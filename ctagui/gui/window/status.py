@@ -67,10 +67,10 @@ class StatusLine(QStatusBar):
         session, table, run = self._session, self._session.table, self._session.run
         sensitive = format_number(int(np.count_nonzero(table.status == Status.SENSITIVE)), 0)
         counts = f"{counted(len(table), 'cell')}, {sensitive} sensitive"
-        text, role = wording.verdict(run, current=session.run_is_current)
+        text, role = wording.verdict(table, run)
         if not session.jobs:
             counts = text = ""
-        elif self._protection.is_running:
+        elif self._protection.is_running and self._protection.is_of_table_in_view:
             text, role = "Protecting…", "muted"
         elif self._problems.is_blocking and not session.run_is_current:
             text, role = "The table cannot be protected yet: see Problems", "error"

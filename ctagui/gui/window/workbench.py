@@ -16,9 +16,10 @@ from ctagui.gui.panels.problems import ProblemsPanel
 from ctagui.gui.panels.quality import QualityPanel
 from ctagui.gui.panels.run import RunPanel
 from ctagui.gui.protection import Protection
-from ctagui.gui.session import Session
+from ctagui.gui.session import Session, result_of
 from ctagui.gui.theme import icon
 from ctagui.gui.widgets import flush_column, plain_tip
+from ctagui.gui.wording import verdict
 
 _CELL_PANEL_WIDTH = 310
 _RESULTS_HEIGHT = 236
@@ -92,7 +93,7 @@ class Workbench(QWidget):
                 if index == self.tables.count():
                     self.tables.addTab("")
                 self.tables.setTabText(index, literal(job.name or f"Table {index + 1}"))
-                safe = any(run.table is job.table and run.status == "safe" for run in job.runs)
+                safe = verdict(job.table, result_of(job))[1] == "good"
                 self.tables.setTabIcon(
                     index, icon("safe", "good") if safe else icon("table", "muted")
                 )

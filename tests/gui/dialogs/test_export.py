@@ -132,9 +132,17 @@ def test_a_result_that_is_out_of_date_cannot_be_exported(open_dialog):
     dialog, session = open_dialog(runs.regions())
     session.edit("Mark", marked(session.table, ("Lake", "Small"), 9))
     assert offered(dialog) == {Format.JJ, Format.TAB}
-    assert dialog.choices[Format.JJ].isChecked() and "out of date" in dialog.message.text()
+    assert not dialog.export_button.isEnabled() and "out of date" in dialog.message.text()
     session.undo_stack.undo()
     assert offered(dialog) == set(OFFERED) and not dialog.message.text()
+
+
+def test_true_values_are_written_only_when_chosen(open_dialog, press_export, qtbot, tmp_path):
+    dialog, _ = open_dialog(Job(region_by_size()))
+    qtbot.keyClick(dialog, Qt.Key.Key_Return)
+    assert dialog.browse.isEnabled() and not dialog.export_button.isEnabled()
+    dialog.choices[Format.JJ].click()
+    assert press_export(dialog) and list(tmp_path.glob("*-confidential.jj"))
 
 
 def test_with_no_safe_table_there_is_nothing_to_publish(open_dialog):

@@ -263,3 +263,31 @@ def test_the_next_period_keeps_the_settings_and_lists_new_codes(user, tmp_path):
     assert user.session.job.settings.time_limit == 7
     user.press(user.do.undo)
     assert user.session.table is before
+
+
+def test_a_next_period_with_other_headings_is_read_through_the_dialog(user, tmp_path):
+    (first := tmp_path / "2024.csv").write_text(CSV)
+    (second := tmp_path / "2025.csv").write_text(CSV.replace("Region", "Area").replace("560", "7"))
+    user.open(first)
+    before = user.session.table
+    user.choose_file(second)
+    user.do.next_period.trigger()
+    assert "Region" in user.answer("Choose how to read it…")
+    dialog = user.dialog(ImportDialog)
+    user.wait(dialog.open_button.isEnabled)
+    user.click(dialog.open_button)
+    user.wait(lambda: user.session.table is not before)
+    table = user.session.table
+    assert table.dimensions[0].name == "Region" and table.values[table.cell("North", "Large")] == 7
+    assert user.session.undo_stack.undoText() == "Load next period"
+
+
+def test_import_choices_are_unsaved_work(user, tmp_path):
+    (path := tmp_path / "table.csv").write_text(CSV)
+    user.choose_file(path)
+    user.do.import_.trigger()
+    dialog = user.dialog(ImportDialog)
+    user.wait(dialog.open_button.isEnabled)
+    user.click(dialog.open_button)
+    user.wait(lambda: user.session.source == path)
+    assert user.window.isWindowModified()

@@ -51,6 +51,14 @@ def test_the_run_panel_tells_of_clusters_and_backtracks(user, safe_run):
     assert "1 backtrack" in panel.figures.text()
 
 
+def test_a_stage_of_one_cluster_is_one_line(user, safe_run):
+    told = (events.Stage("Polishing"), events.ClusterStarted(1, 1, 0))
+    told += (events.ClusterFinished(1, "improved", 7.0),)
+    user.show(safe_run.table, runs=(replace(safe_run, events=told),))
+    steps = user.bench.run.steps
+    assert [texts(steps, at) for at in range(4)] == [["Polishing"], [""], ["improved"], ["7"]]
+
+
 def test_a_story_heard_in_pieces_is_the_same():
     pieces = Story()
     for end in range(len(BACKTRACKING) + 1):
