@@ -89,7 +89,8 @@ def _unprotected(problem: Problem, adjusted: Floats) -> Ints:
         map(Decimal, map(repr, array[cells].tolist()))
         for array in (problem.values, problem.lpl, problem.upl, adjusted)
     )
-    return cells[~np.fromiter(map(protected, *columns), dtype=bool, count=len(cells))]
+    safe: Flags = np.fromiter(map(protected, *columns), dtype=bool, count=len(cells))
+    return cells[~safe]
 
 
 def _broken_exactly(problem: Problem, adjusted: Floats, scale: float) -> Flags:

@@ -45,7 +45,8 @@ class Equations:
 
     def residuals(self, units: Ints, decimals: int) -> Ints:
         """By how many units each equation's parts exceed its total."""
-        return self.matrix @ units - to_units(self.rhs, decimals)
+        residuals: Ints = self.matrix @ units - to_units(self.rhs, decimals)
+        return residuals
 
     def summed(self, units: Ints, decimals: int) -> Ints:
         """`units` with every total computed from its parts."""

@@ -12,7 +12,7 @@ def unavailable_reason(solver: Solver) -> str | None:
         from ctagui.solve.integer import empty_model
 
         empty_model(solver)
-    except Exception as error:  # python-mip raises many kinds, from many libraries
+    except Exception as error:  # noqa: BLE001 (python-mip raises many kinds)
         if solver == "gurobi":
             missing = isinstance(error, FileNotFoundError | ImportError)
             return "Gurobi is not installed." if missing else "Gurobi has no valid licence."

@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ctagui.arrays import Flags
+from ctagui.solve.big_m import safely_boxed
 from ctagui.solve.events import ClusterStarted, Stage
 from ctagui.solve.integer import NO_NODE_LIMIT, Answer, solve_integer
-from ctagui.solve.program import Formulation, safely_boxed
+from ctagui.solve.program import Formulation
 from ctagui.solve.search import Search
 
 # In larger models the cuts slow the solver more than they help it.
@@ -36,7 +37,8 @@ def branch_and_cut(search: Search) -> None:
         search.cut_short |= not answer.proven
         if answer.solution is None or not answer.proven:
             return
-        if search.within(search.gap + _ROUNDING_GAP):
+        claimed = search.distance(answer.bound * attempt.form.cost_unit)
+        if claimed >= search.distance(search.cost) * (1 - search.gap - _ROUNDING_GAP):
             return
         # The solver's table is not as good as it claims. Either it is not whole, or a binary that
         # is off by a tolerance times a wide bound has let a cell stay inside its interval.

@@ -66,11 +66,16 @@ def _unprotectable(model: Model, settings: Settings, clock: Clock) -> tuple[int,
 
 def _shadowed(model: Model, wishes: Model, cells: Ints, weights: Floats) -> Model:
     """The model in which `cells` pay `weights` for each unit that they are off their `wishes`."""
-    own = sp.eye_array(len(cells))
-    picked = sp.csr_array(sp.eye_array(len(model), format="csr")[cells])
+    own, picked = (
+        sp.eye_array(len(cells), format="csc"),
+        sp.eye_array(len(model), format="csc")[cells],
+    )
+    outside = sp.csc_array((len(model.rhs), 2 * len(cells)))
     none, unbounded = np.zeros(len(cells)), np.full(len(cells), np.inf)
     return Model(
-        sp.csc_array(sp.block_array([[model.matrix, None, None], [picked, -own, -own]])),
+        sp.csc_array(
+            sp.vstack([sp.hstack([model.matrix, outside]), sp.hstack([picked, -own, -own])])
+        ),
         rhs=np.concatenate([model.rhs, none]),
         weights=np.concatenate([model.weights, none + _ORDINARY_WEIGHT, weights]),
         low=np.concatenate([model.low, wishes.low[cells], -unbounded]),

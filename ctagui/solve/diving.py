@@ -114,7 +114,7 @@ class Dive:
         """Undecide ever more cells around one that can go neither way, until it can."""
         near, terms = np.isin(np.arange(len(self._sides)), cell), abs(self._terms)
         while not near.all():
-            wider = near | (terms.T @ (terms @ near) > 0)
+            wider = near | (np.asarray(terms.T @ (terms @ near)) > 0)
             near = wider if wider.sum() > near.sum() else np.ones_like(near)
             self._decide(np.flatnonzero(near), np.full(near.sum(), _UNDECIDED))
             if self._decide_one(cell):

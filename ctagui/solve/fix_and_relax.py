@@ -7,12 +7,13 @@ import numpy as np
 
 from ctagui.arrays import Flags, Ints
 from ctagui.solve.alongside import give_up_after
+from ctagui.solve.big_m import safely_boxed
 from ctagui.solve.branch_and_cut import branch_and_cut
 from ctagui.solve.clock import Clock
 from ctagui.solve.diving import Dive
 from ctagui.solve.events import Backtrack, ClusterStarted, Stage
 from ctagui.solve.integer import NO_ANSWER, Answer, solve_integer
-from ctagui.solve.program import Formulation, safely_boxed
+from ctagui.solve.program import Formulation
 from ctagui.solve.search import Search
 
 

@@ -40,7 +40,7 @@ class LinearProgram:
         self._highs.addCols(len(cost), cost, low, high, *terms)
         if self._solved:
             self._strategy = _PRIMAL_SIMPLEX
-        return first + np.arange(len(cost))
+        return np.arange(first, first + len(cost), dtype=np.int64)
 
     def bound_rows(self, rows: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows, low, high)

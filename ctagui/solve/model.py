@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.problem.decimals import exact, to_units
@@ -47,9 +48,13 @@ class Model:
         return self.matrix.tocsr()
 
     @cached_property
+    def term_sizes(self) -> Rows:
+        return abs(self.rows)
+
+    @cached_property
     def least(self) -> Floats:
         """Each cell's smallest change that its bounds allow, directions aside."""
-        return np.clip(0.0, self.low, self.high)
+        return np.minimum(np.maximum(self.low, 0.0), self.high)
 
     @cached_property
     def rise_room(self) -> Floats:
@@ -85,9 +90,31 @@ class Model:
     def violated(self, changes: Floats) -> Flags:
         """The cells whose change is out of bounds or unprotected, or stands in a broken sum."""
         inside = (changes < self.up) & (changes > -self.down)
-        in_broken_sum = abs(self.matrix).T @ (self.residuals(changes) != 0) > 0
+        in_broken_sum = self.term_sizes.T @ (self.residuals(changes) != 0) > 0
         violated: Flags = inside | (changes < self.low) | (changes > self.high) | in_broken_sum
         return violated
+
+    def linked(self, cells: Ints) -> Ints:
+        """Labels from 0 for `cells`, the same for cells that a chain of shared sums joins."""
+        terms = self.matrix[:, cells]
+        # One graph holds the cells and, after them, the sums.
+        size, starts = len(cells) + len(self.rhs), np.pad(terms.indptr, (0, len(self.rhs)), "edge")
+        graph = csr_array((terms.data, terms.indices + len(cells), starts), shape=(size, size))
+        _, labels = connected_components(graph, directed=False)
+        return labels[: len(cells)].astype(np.int64)
+
+    def gains_only(self, old: Floats, new: Floats) -> Floats:
+        """`old` with those differences from `new` that save something.
+
+        Differences that share no sum with the others keep the sums by themselves.
+        """
+        cells = np.flatnonzero(np.abs(new - old) > 1e-7)
+        labels, weights = self.linked(cells), self.weights[cells]
+        before = np.bincount(labels, weights * np.abs(old[cells]))
+        after = np.bincount(labels, weights * np.abs(new[cells]))
+        taken, changes = cells[(after < before * (1 - 1e-9))[labels]], old.copy()
+        changes[taken] = new[taken]
+        return changes
 
     def residuals(self, whole: Floats) -> Floats:
         return self.rhs - self.matrix.astype(np.int64) @ whole.astype(np.int64)
@@ -105,6 +132,11 @@ class Model:
         down[cells] = up[cells] = 0
         return replace(self, low=low, high=high, down=down, up=up)
 
+    def released(self, cells: Ints, changes: Floats) -> "Model":
+        """The model in which all open cells but `cells` keep the directions of `changes`."""
+        held = ~np.isin(self.open, cells)
+        return self.decided(self.open[held], self.directions(changes)[held])
+
     def without_forced(self) -> "Model":
         """The model with each cell decided that can go only one way. Bounds cross if neither."""
         cells = self.open
@@ -121,9 +153,10 @@ class Model:
         matrix = csc_array((columns.data, rows, columns.indptr), shape=(len(touched), len(cells)))
         held = changes.copy()
         held[cells] = 0
+        rhs: Floats = self.rhs - self.matrix @ held
         return Model(
             matrix,
-            self.rhs[touched] - (self.matrix @ held)[touched],
+            rhs[touched],
             *(array[cells] for array in (self.weights, self.low, self.high, self.down, self.up)),
         )
 

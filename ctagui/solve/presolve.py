@@ -21,11 +21,13 @@ class Reduced:
     settled: Floats
 
     def expand(self, changes: Floats) -> Floats:
-        return self.spread @ changes + self.settled
+        original: Floats = self.spread @ changes + self.settled
+        return original
 
     def contract(self, changes: Floats) -> Floats:
         """Original changes as this model's, averaged over merged cells."""
-        return self.spread.T @ changes / self.spread.sum(axis=0)
+        merged: Floats = self.spread.T @ changes / self.spread.sum(axis=0)
+        return merged
 
 
 def presolve(model: Model) -> Reduced | None:
@@ -33,7 +35,7 @@ def presolve(model: Model) -> Reduced | None:
     reduced = Reduced(model, csr_array(eye_array(len(model))), np.zeros(len(model)))
     for _ in range(_ROUNDS):
         before = len(reduced.model), len(reduced.model.open)
-        model = _tightened(reduced.model.without_forced()).without_forced()
+        model = tightened(reduced.model.without_forced()).without_forced()
         if (model.low > model.high).any():
             return None
         reduced = _merge_equal(_drop_fixed(replace(reduced, model=model)))
@@ -42,11 +44,15 @@ def presolve(model: Model) -> Reduced | None:
         reduced = replace(reduced, model=distinct)
         if (len(distinct), len(distinct.open)) == before:
             break
-    return None if (reduced.model.low > reduced.model.high).any() else reduced
+    if (reduced.model.low > reduced.model.high).any():
+        return None
+    reduced = _drop_fixed(replace(reduced, model=_idle_parts_fixed(reduced.model)))
+    distinct = _distinct_rows(reduced.model)
+    return None if distinct is None else replace(reduced, model=distinct)
 
 
-def _tightened(model: Model) -> Model:
-    """Narrow each sensitive or pinned cell's bounds to what the rest of each sum can make up."""
+def tightened(model: Model) -> Model:
+    """Narrow each cell's bounds to what the rest of each sum can make up."""
     if (model.low > model.high).any():
         return model
     terms = model.matrix.tocoo()
@@ -66,6 +72,17 @@ def _tightened(model: Model) -> Model:
     np.maximum.at(low, cells, np.ceil(np.minimum(one, other)))
     np.minimum.at(high, cells, np.floor(np.maximum(one, other)))
     return replace(model, low=low, high=high)
+
+
+def _idle_parts_fixed(model: Model) -> Model:
+    """Pin the cells that no chain of sums joins to a cell that has to move."""
+    parts = model.linked(np.arange(len(model)))
+    busy = np.isin(parts, parts[model.violated(model.least)])
+    return replace(
+        model,
+        low=np.where(busy, model.low, model.least),
+        high=np.where(busy, model.high, model.least),
+    )
 
 
 def _drop_fixed(reduced: Reduced) -> Reduced:
@@ -103,7 +120,8 @@ def _merge_equal(reduced: Reduced) -> Reduced:
     matrix = csc_array(model.matrix @ merge)
     matrix.eliminate_zeros()
     limits = largest(model.low), -largest(-model.high), largest(model.down), largest(model.up)
-    merged = Model(matrix, model.rhs, merge.T @ model.weights, *limits)
+    weights = np.bincount(groups, model.weights).astype(np.float64)
+    merged = Model(matrix, model.rhs, weights, *limits)
     return Reduced(merged, reduced.spread @ merge, reduced.settled)
 
 

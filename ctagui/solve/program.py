@@ -62,7 +62,7 @@ class Formulation:
         model, cells, unit = self.model, self.model.open, self.unit
         rise_room, fall_room = model.rise_room / unit, model.fall_room / unit
         sums = model.matrix @ (self.rises - self.falls + self._scaled(model.up + model.down))
-        rhs = (model.rhs - model.matrix @ self.base) / unit
+        rhs = (model.rhs - np.asarray(model.matrix @ self.base)) / unit
         rise_only_up = (self.rises - self._scaled(model.rise_room))[cells]
         fall_only_down = (self.falls + self._scaled(model.fall_room))[cells]
         return Program(
@@ -80,15 +80,17 @@ class Formulation:
 
     def triangle_rows(self) -> tuple[Rows, Floats]:
         """The rows `matrix @ x >= low` of `triangle_cuts`, for the sums that are short enough."""
-        terms = abs(self.model.rows).tocoo()
-        short = np.flatnonzero(np.diff(self.model.rows.indptr)[terms.row] <= _LONGEST_CUT)
-        cuts, low = triangle_cuts(self.model, short)
-        return sp.csr_array(cuts @ self._sizes()), (low - cuts @ np.abs(self.base)) / self.unit
+        lengths = np.diff(self.model.rows.indptr)
+        short = np.flatnonzero(np.repeat(lengths, lengths) <= _LONGEST_CUT)
+        cuts, sums = triangle_cuts(self.model, short)
+        spare = np.abs(self.model.rhs[sums]) + cuts @ np.abs(self.base)
+        return sp.csr_array(cuts @ self._sizes()), -spare / self.unit
 
     def changes(self, solution: Floats) -> Floats:
         solution = solution[: self.width]
         levels = (self.model.up + self.model.down) * (self.picks @ solution)
-        return self.base + levels + (self.rises - self.falls) @ solution * self.unit
+        beyond = np.asarray((self.rises - self.falls) @ solution)
+        return np.asarray(self.base + levels + beyond * self.unit)
 
     def upward(self, solution: Floats) -> Flags:
         return solution[self.binaries] > 0.5
@@ -108,31 +110,6 @@ class Formulation:
     def _scaled(self, per_cell: Floats) -> Rows:
         """Each open cell's binary times its entry."""
         return sp.csr_array(sp.diags_array(per_cell / self.unit) @ self.picks)
-
-
-def boxed(model: Model, reach: Floats) -> Model:
-    """The model with each open cell kept within `reach` beyond its levels."""
-    cells, low, high = model.open, model.low.copy(), model.high.copy()
-    low[cells] = np.maximum(low[cells], -model.down[cells] - reach)
-    high[cells] = np.minimum(high[cells], model.up[cells] + reach)
-    return replace(model, low=low, high=high)
-
-
-def safely_boxed(model: Model, known_cost: float) -> tuple[Model, float]:
-    """Finite bounds for the open cells, and the least cost of a table that they cut off.
-
-    A table that leaves the box costs more than `known_cost`, where that is finite and weights are
-    positive. Otherwise the box is merely wide, and a lower bound holds only up to the cost returned.
-    """
-    cells, own = model.open, model.own_cost
-    weights = model.weights[cells]
-    everything = np.maximum(model.down, model.up).sum() + np.abs(model.least).sum()
-    reach = np.full(len(cells), 16 * (everything + np.abs(model.rhs).sum()))
-    if np.isfinite(known_cost):
-        reach[weights > 0] = np.ceil(max(known_cost - own, 0) / weights[weights > 0]) + 1
-    box = boxed(model, reach)
-    cut = (box.low[cells] > model.low[cells]) | (box.high[cells] < model.high[cells])
-    return box, own + float((weights * reach)[cut].min(initial=np.inf))
 
 
 def _selection(cells: Ints, count: int, first_column: int, width: int) -> Rows:

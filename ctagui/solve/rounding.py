@@ -48,7 +48,7 @@ def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -
 def _neighbourhoods(model: Model, changes: Floats, nearest: Floats) -> Iterator[tuple[Ints, float]]:
     """Ever more cells to repair the sums with, and how many units each may move."""
     fractional = np.abs(changes - nearest) > 1e-6
-    terms = abs(model.matrix)
+    terms = model.term_sizes
     touched = (terms @ fractional > 0) | (model.residuals(nearest) != 0)
     shared = terms.T @ touched
     yield np.flatnonzero((shared > 0) & (fractional | (nearest != 0))), 2.0

@@ -50,15 +50,16 @@ class Search:
     def gap(self) -> float:
         return self.settings.gap / 100
 
-    def within(self, gap: float) -> bool:
-        """Whether the table is proved to be this close to the best, or proved not to exist."""
-        if self.best is None:
-            return self.bound == math.inf
-        return self.distance(self.bound) >= self.distance(self.cost) * (1 - gap - SAME)
-
     @property
     def done(self) -> bool:
-        return self.within(self.gap)
+        """Whether the table is proved good enough, or proved not to exist."""
+        if self.best is None:
+            return self.bound == math.inf
+        return self.suffices(self.cost)
+
+    def suffices(self, cost: float) -> bool:
+        """Whether the bound shows a table of this cost to be within the gap."""
+        return self.distance(self.bound) >= self.distance(cost) * (1 - self.gap - SAME)
 
     @property
     def over(self) -> bool:

@@ -1,4 +1,4 @@
-"""Runs a solve in a child process, since a solver cannot be interrupted, and may overrun or crash."""
+"""Solves in a child process, since a solver cannot be interrupted, and may overrun or crash."""
 
 import queue
 import threading

@@ -10,9 +10,11 @@ from ctagui.solve.messages import Failed, Message
 
 
 def main() -> None:
-    # Solvers print to descriptor 1, so the messages get a descriptor of their own.
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # Solvers print, and on Windows wait behind a read of descriptor 0, so they get neither pipe.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
     turn = threading.Lock()
 
     def send(message: Message) -> None:
@@ -23,7 +25,6 @@ def main() -> None:
     try:
         from ctagui.solve.dispatch import answer
 
-        requests = os.fdopen(os.dup(0), "rb")
         request = pickle.load(requests)
         threading.Thread(target=_die_with_parent, args=(requests,), daemon=True).start()
         answer(request, send)
@@ -31,7 +32,7 @@ def main() -> None:
         send(Failed("the solver ran out of memory"))
     except CtaError as error:
         send(Failed(str(error)))
-    except Exception as error:  # the supervisor must hear of any fault, to tell the user
+    except Exception as error:  # noqa: BLE001 (the user must hear of any fault)
         send(Failed(f"the solver failed with {type(error).__name__}: {error}"))
     finally:
         # A solver may still be running in another thread.

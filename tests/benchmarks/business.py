@@ -19,7 +19,7 @@ SHAPES = {
 
 
 def business(name, seed=1):
-    """Turnover under the p% rule at 15 and a minimum of 3 firms, weighted by value as tau-Argus does."""
+    """Turnover under the p% rule at 15 and a minimum of 3 firms, with tau-Argus's weights."""
     rng = np.random.default_rng(seed)
     branching, firms = SHAPES[name]
     dimensions = [_hierarchy(f"D{axis}", most, rng) for axis, most in enumerate(branching)]

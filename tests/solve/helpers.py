@@ -52,7 +52,7 @@ def random_table(seed, sensitive=4):
     lpl, upl = rng.integers(1, 25, (2, count)) / 2
     lpl[rng.random(count) < 0.1] = 0
     tight = rng.random(count) < rng.choice([0, 0.2, 0.6])
-    below, above = np.where(tight, rng.integers(0, 16, (2, count)), np.nan)
+    below, above = np.where(tight, rng.integers(0, 30, (2, count)), np.nan)
     weights = [np.ones(count), rng.integers(0, 6, count) * 1.0, rng.lognormal(0, 2, count)]
     return replace(
         table,

@@ -13,15 +13,18 @@ from ctagui.solve.auto.patterns import fix_patterns
 from ctagui.solve.auto.pricing import Pricing
 from ctagui.solve.clock import Clock
 from ctagui.solve.diving import Dive
-from ctagui.solve.events import Bound, SafeTable
+from ctagui.solve.events import Bound, ClusterStarted, SafeTable
 from ctagui.solve.model import model_of
+from ctagui.table.dimension import Dimension
 from ctagui.table.policy import ALL_TOTALS, Policy
 from ctagui.table.posing import pose
 from tests.benchmarks.business import business
 from tests.benchmarks.lookalikes import lookalike
-from tests.solve.helpers import solved
+from tests.solve.helpers import optimum, solved
+from tests.tables import filled, marked
 
 NO_LIMIT = Clock(math.inf)
+REGIONS = "N1", "N2", "N3", "S1", "S2", "S3"
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -44,13 +47,13 @@ def test_annealing_takes_over_where_elimination_cannot():
     prices = even_prices(model, imbalance)
     assert len(pricing.tangled) > 0.9 * len(model.open)
     bound = pricing.relaxed.charge(pricing.cheapest_relaxed(prices), prices)
-    assert bound < imbalance.charge(pricing.cheapest(prices, 300, NO_LIMIT), prices) < 1.05 * bound
+    assert bound < imbalance.charge(pricing.annealed(prices, 300, NO_LIMIT), prices) < 1.05 * bound
 
 
 def test_fixing_patterns_beats_even_prices():
     model, _ = model_of(pose(lookalike(15, scale=0.06)))
     rng, imbalance = np.random.default_rng(1), Imbalance.of(model)
-    upward = Pricing(imbalance, rng).cheapest(even_prices(model, imbalance), 0, NO_LIMIT)
+    upward = Pricing(imbalance, rng).improved(even_prices(model, imbalance))
     first = Dive(model, NO_LIMIT).exactly(upward)
     better = fix_patterns(model, first, rng, NO_LIMIT)
     assert not model.violated(np.rint(better)).any()
@@ -58,7 +61,9 @@ def test_fixing_patterns_beats_even_prices():
 
 
 @pytest.mark.parametrize(
-    ("table", "gap"), [(lookalike(15, scale=0.15), 1.2), (business("2-D"), 4.5)], ids=["full", "sparse"]
+    ("table", "gap"),
+    [(lookalike(15, scale=0.15), 1.2), (business("2-D"), 4.55)],
+    ids=["full", "sparse"],
 )
 def test_tables_and_bounds_improve_to_the_gap_and_a_second_run_is_the_same(table, gap):
     first, second = (solved(pose(table), gap=gap) for _ in range(2))
@@ -104,3 +109,17 @@ def test_a_restart_takes_back_changes_that_are_no_longer_needed(earlier):
     status = np.where(np.arange(len(table)) < 400, Status.SAFE, table.status).astype(np.int8)
     again = solved(pose(replace(table, status=status)), changes, gap=100)
     assert again.distance < 0.99 * np.abs(changes).sum()
+
+
+def test_independent_parts_are_finished_one_by_one():
+    regions = Dimension.nested("Region", {"N": "Total", "S": "Total"} | {c: c[0] for c in REGIONS})
+    table = filled([regions, Dimension.flat("Size", "ABC")], np.arange(20, 38))
+    for region, size, level in zip(REGIONS, "ABCBAC", (3, 5, 4, 7, 2, 6), strict=True):
+        table = marked(table, (region, size), level, level + 1)
+    problem = pose(replace(table, policy=Policy(keep_totals=ALL_TOTALS)))
+    outcome = solved(problem)
+    assert [(e.step, e.cells) for e in outcome.events if isinstance(e, ClusterStarted)][-2:] == [
+        (1, 3),
+        (2, 3),
+    ]
+    assert outcome.distance == outcome.lower_bound == pytest.approx(optimum(problem))

@@ -38,7 +38,7 @@ def test_every_cell_is_in_one_cluster_and_only_the_first_step_gives_a_bound():
         (step, 4, 9) for step in (1, 2, 3, 4)
     ]
     objectives = [event.objective for event in events(outcome, ClusterFinished)]
-    assert outcome.lower_bound <= objectives[0] < objectives[-1]
+    assert outcome.lower_bound <= objectives[0] + 1 < objectives[-1]
     assert outcome.distance <= objectives[-1] + 1e-6
 
 

@@ -61,7 +61,9 @@ def at_first_table(action):
 
 def test_stop_keeps_the_best_table():
     stop = threading.Event()
-    outcome = solve(pose(lookalike(1, scale=0.2)), ENDLESS, on_event=at_first_table(stop.set), stop=stop)
+    outcome = solve(
+        pose(lookalike(1, scale=0.2)), ENDLESS, on_event=at_first_table(stop.set), stop=stop
+    )
     assert (outcome.status, outcome.ending) == ("safe", "stopped")
 
 

@@ -46,7 +46,8 @@ def test_the_largest_change_binds_only_cells_that_are_not_sensitive():
 
 
 @pytest.mark.parametrize(
-    ("weighting", "weight"), [("unit", 1), ("value", 75), ("inverse", 1 / 75), ("inverse-sqrt", 75**-0.5)]
+    ("weighting", "weight"),
+    [("unit", 1), ("value", 75), ("inverse", 1 / 75), ("inverse-sqrt", 75**-0.5)],
 )
 def test_weightings(weighting, weight):
     table = replace(region_by_size(), policy=Policy(weighting=weighting))

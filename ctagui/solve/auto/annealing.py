@@ -22,7 +22,7 @@ class Annealing:
         """`heats` are the first and last temperature, as shares of what a typical flip upsets."""
         imbalance, linear = self.imbalance, self.imbalance.linear_costs(prices)
         off = prices.size * (imbalance.offsets + imbalance.steps @ upward)
-        upset = abs(imbalance.steps).T @ prices.size
+        upset = np.asarray(abs(imbalance.steps).T @ prices.size)
         typical = np.bincount(imbalance.groups, upset) / np.bincount(imbalance.groups).clip(1)
         classes = [
             (

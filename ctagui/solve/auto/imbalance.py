@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.solve.model import Model, Rows
@@ -13,15 +12,21 @@ from ctagui.solve.model import Model, Rows
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """An imbalance `r` of a sum is charged `sign * r + size * |r|`."""
+    """An imbalance `r` of a sum is charged `sign * r + size * |r|`.
+
+    No table costs less than the least charge minus `discount`: what cells that cost less than
+    these prices could earn.
+    """
 
     sign: Floats
     size: Floats
+    discount: float = 0.0
 
     def mixed(self, other: "Prices", share: float) -> "Prices":
         return Prices(
             self.sign + share * (other.sign - self.sign),
             self.size + share * (other.size - self.size),
+            (1 - share) * self.discount + share * other.discount,
         )
 
 
@@ -48,13 +53,12 @@ class Imbalance:
         steps = sp.csr_array(
             model.matrix[:, cells] @ sp.diags_array((model.up + model.down)[cells])
         )
-        _, labels = connected_components(sp.block_array([[None, steps.T], [steps, None]]))
         return cls(
             base=model.cost(lowest),
             own=(model.weights * (model.up - model.down))[cells],
             offsets=model.matrix @ lowest - model.rhs,
             steps=steps,
-            groups=labels[: len(cells)].astype(np.int64),
+            groups=model.linked(cells),
             counted=np.ones(len(model.rhs), dtype=bool),
         )
 
@@ -76,7 +80,8 @@ class Imbalance:
         return groups
 
     def linear_costs(self, prices: Prices) -> Floats:
-        return self.own + self.steps.T @ prices.sign
+        costs: Floats = self.own + self.steps.T @ prices.sign
+        return costs
 
     def charge(self, upward: Flags, prices: Prices) -> float:
         off = self.offsets + self.steps @ upward
@@ -87,7 +92,9 @@ class Imbalance:
         """The part of `charge` that depends on each group."""
         sizes = self.counted * prices.size * np.abs(self.offsets + self.steps @ upward)
         charges = np.bincount(self.groups, self.linear_costs(prices) * upward)
-        return charges + np.bincount(self.sum_groups + 1, sizes, len(charges) + 1)[1:]
+        return np.add(
+            charges, np.bincount(self.sum_groups + 1, sizes, len(charges) + 1)[1:], dtype=np.float64
+        )
 
     def only(self, cells: Ints) -> "Imbalance":
         """The same sums with these open cells alone, which must make up whole groups."""
@@ -115,7 +122,7 @@ class Imbalance:
 
 def even_prices(model: Model, imbalance: Imbalance) -> Prices:
     """Each cell's weight shared among its unbalanced sums; a sum pays its cheapest cell's share."""
-    terms = abs(model.matrix).tocoo()
+    terms = model.term_sizes.tocoo()
     unbalanced = (imbalance.lengths > 0) | (imbalance.offsets != 0)
     shares = model.weights / np.maximum(terms.T @ unbalanced, 1)
     sizes = np.full(len(model.rhs), np.inf)

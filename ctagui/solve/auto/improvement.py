@@ -23,7 +23,7 @@ _WORTH_ANOTHER_PASS = 2e-5
 
 @dataclass(frozen=True)
 class Move:
-    """A way to improve a region of about `cells` cells, of which `released` may change direction."""
+    """A way to improve a region of about `cells` cells, where `released` may change direction."""
 
     solve: Callable[[Model, Floats, np.random.Generator, Clock], Floats | None]
     cells: int
@@ -100,7 +100,7 @@ class Descent:
         """A region around the open cell least visited, and the open cells to release in it."""
         cells = self.search.model.open
         seed = np.argmin(self.visits + self.rng.random(len(cells)) / 2)
-        region = self.regions.around(cells[[seed]], move.cells, self.rng)
+        region = self.regions.around(cells[seed], move.cells, self.rng)
         count = self.rng.integers(move.released // 3, move.released, endpoint=True)
         released = region[np.isin(region, cells)][:count]
         self.visits += np.isin(cells, released)
@@ -109,11 +109,13 @@ class Descent:
     def _solve(
         self, move: Move, region: Ints, released: Ints, start: Floats, rng: np.random.Generator
     ) -> Floats | None:
-        search, model = self.search, self.search.model
-        held = ~np.isin(model.open, released)
-        part = model.decided(model.open[held], model.directions(start)[held]).part(region, start)
+        search = self.search
+        part = search.model.released(released, start).part(region, start)
         changes = move.solve(part, start[region], rng, search.clock)
-        if changes is None or part.cost(changes) >= part.cost(start[region]) * (1 - SAME):
+        if changes is None:
+            return None
+        changes = part.gains_only(start[region], changes)
+        if part.cost(changes) >= part.cost(start[region]) * (1 - SAME):
             return None
         whole = whole_changes(part, changes, search.settings.solver, search.clock)
         if whole is None:

@@ -14,20 +14,19 @@ from ctagui.solve.model import Model
 
 # The master's prices jump about, so each round takes them only this far from the last ones.
 _STEP = 0.5
-_BOUND_ROUNDS = 12
+_BOUND_ROUNDS = 10
 _COVER_ROUNDS, _BALANCE_ROUNDS, _ROUNDS_PER_CLUSTER = 2, 6, 2
 _CLUSTERS = 6
-_SWEEPS = 200
 
 
 def pattern_bounds(model: Model, pricing: Pricing, seed: int, clock: Clock) -> Iterator[float]:
     """Rising lower bounds on the cost, one for each round of prices."""
-    master = Master(model, pricing.relaxed, np.random.default_rng(seed))
+    master = Master(model, pricing.relaxed, np.random.default_rng(seed), signed=False)
     best, best_prices = -np.inf, even_prices(model, pricing.imbalance)
     prices = best_prices
     for _ in range(_BOUND_ROUNDS):
         upward = pricing.cheapest_relaxed(prices)
-        if (bound := pricing.relaxed.charge(upward, prices) - master.discount(prices)) > best:
+        if (bound := pricing.relaxed.charge(upward, prices) - prices.discount) > best:
             best, best_prices = bound, prices
         yield best
         master.offer(upward)
@@ -43,10 +42,10 @@ def fix_patterns(
     favourite patterns, and the other groups are priced again to suit them.
     """
     imbalance = Imbalance.of(model)
-    pricing, master = Pricing(imbalance, rng), Master(model, imbalance, rng)
+    pricing, master = Pricing(imbalance, rng), Master(model, imbalance, rng, signed=True)
     pricing.upward, prices = model.directions(changes), even_prices(model, imbalance)
     master.offer(pricing.upward)
-    master.offer(pricing.cheapest(prices, _SWEEPS, clock))
+    master.offer(pricing.improved(prices))
     sizes = np.bincount(imbalance.groups)
     order = np.argsort(-sizes, kind="stable")
     clusters = np.empty_like(order)
@@ -58,7 +57,7 @@ def fix_patterns(
             if (proposed := master.solve(clock)) is None:
                 return None
             prices = prices.mixed(proposed, _STEP)
-            master.offer(pricing.cheapest(prices, _SWEEPS, clock), clusters >= cluster)
+            master.offer(pricing.improved(prices), clusters >= cluster)
         if master.solve(clock) is None:
             return None
         upward = master.favourites()

@@ -20,6 +20,7 @@ class Pricing:
     """Exact in groups that elimination can take whole; annealed in the *tangled* ones.
 
     Attributes:
+        upward: The last directions found.
         relaxed: A relaxation of the imbalance that can always be minimised exactly.
     """
 
@@ -34,20 +35,23 @@ class Pricing:
         self.tangled = np.flatnonzero(np.isin(imbalance.groups, tangled))
         self.upward = rng.random(len(imbalance.own)) < 0.5
 
-    def cheapest(self, prices: Prices, sweeps: int, clock: Clock) -> Flags:
-        imbalance, upward = self.imbalance, self.upward.copy()
-        if self.tangled.size:
-            cells = self.tangled
+    def annealed(self, prices: Prices, sweeps: int, clock: Clock) -> Flags:
+        """Like `improved`, after a new search in the tangled groups."""
+        if (cells := self.tangled).size:
+            upward = self.upward.copy()
             upward[cells] = self._annealing.cool(upward[cells], prices, _HEATS, sweeps, clock)
-        linear = imbalance.linear_costs(prices)
-        exact = self._exact.minimise(linear, imbalance.offsets, prices.size, upward)
-        for other in (exact, self.upward):
-            better = imbalance.group_charges(other, prices) < imbalance.group_charges(
-                upward, prices
-            )
-            upward = np.where(better[imbalance.groups], other, upward)
-        self.upward = upward
-        return upward
+            self._adopt_better(upward, prices)
+        return self.improved(prices)
+
+    def improved(self, prices: Prices) -> Flags:
+        """The best directions that leave the held cells as they are in `upward`."""
+        linear, offsets = self.imbalance.linear_costs(prices), self.imbalance.offsets
+        self._adopt_better(self._exact.minimise(linear, offsets, prices.size, self.upward), prices)
+        return self.upward
+
+    def _adopt_better(self, upward: Flags, prices: Prices) -> None:
+        new, old = (self.imbalance.group_charges(u, prices) for u in (upward, self.upward))
+        self.upward = np.where((new < old)[self.imbalance.groups], upward, self.upward)
 
     @cached_property
     def relaxed(self) -> Imbalance:

@@ -1,6 +1,7 @@
 """Finds pieces of a table in which cells can move without the rest, from the equations alone."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from ctagui.arrays import Flags, Ints
 from ctagui.solve.model import Model
@@ -12,24 +13,24 @@ class Regions:
     """
 
     def __init__(self, model: Model) -> None:
-        self._cells_of = model.rows.astype(bool).astype(np.float32)
+        self._cells_of = sp.csr_array(model.term_sizes.sign())
         self._sums_of = self._cells_of.T.tocsr()
         self._lengths = np.diff(self._cells_of.indptr).clip(1)
         self._degrees = np.diff(self._sums_of.indptr)
 
-    def around(self, seeds: Ints, size: int, rng: np.random.Generator) -> Ints:
-        """About `size` cells with all their sums in the region, the seeds first, then by nearness."""
+    def around(self, seed: int, size: int, rng: np.random.Generator) -> Ints:
+        """About `size` cells that have all their sums in the region, nearest to `seed` first."""
         joined = np.full(len(self._degrees), np.inf)
-        joined[seeds] = 0
+        joined[seed] = 0
         inside: Flags = self._cells_of @ (joined == 0) > 0
         luck = 1 + 0.5 * rng.random(len(inside))
         for turn in range(1, len(inside) + 1):
-            counts = self._sums_of @ inside.astype(np.float32)
+            counts = self._sums_of @ inside.astype(np.float64)
             joined[(counts == self._degrees) & (counts > 0) & (joined > turn)] = turn
             shares = self._cells_of @ counts / self._lengths * luck * ~inside
             if np.isfinite(joined).sum() >= size or not shares.any():
                 break
-            count = min(1 + int(inside.sum()) // 12, np.count_nonzero(shares))
+            count = min(1 + int(inside.sum()) // 12, int(np.count_nonzero(shares)))
             inside[np.argpartition(-shares, count - 1)[:count]] = True
         cells = np.flatnonzero(np.isfinite(joined))
         return cells[np.argsort(joined[cells], kind="stable")]

@@ -1,8 +1,7 @@
 """The order in which `auto` does things, and when it moves on."""
 
 import math
-from collections.abc import Iterator
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 
@@ -10,16 +9,20 @@ from ctagui.arrays import Floats
 from ctagui.solve.alongside import alongside
 from ctagui.solve.auto.imbalance import Imbalance, even_prices
 from ctagui.solve.auto.improvement import Descent, by_diving, by_patterns
+from ctagui.solve.auto.parts import finish_by_parts, independent_parts
 from ctagui.solve.auto.patterns import pattern_bounds
 from ctagui.solve.auto.pricing import Pricing
 from ctagui.solve.auto.restart import restart
-from ctagui.solve.branch_and_cut import WholeModel, branch_and_cut
+from ctagui.solve.branch_and_cut import WholeModel
 from ctagui.solve.diving import Dive
 from ctagui.solve.events import ClusterStarted, Stage
+from ctagui.solve.model import Model
 from ctagui.solve.search import SAME, Search
 from ctagui.solve.triangles import triangle_bounds
 
-_FIRST_SWEEPS, _LATER_SWEEPS = 300, (3_000, 30_000)
+_SWEEPS = 300, 3_000, 30_000
+# Patterns explain this share of the cost in full tables, but not in sparse and skewed ones.
+_EXPLAINED = 0.85
 # A new table replaces an earlier result, and all that the user knows of it, only for this saving.
 _WORTH_REPLACING = 0.02
 # A whole dive takes about this many times as long as the first table.
@@ -27,69 +30,84 @@ _DIVE_TIME = 20
 _SINGLE_DECISION_TERMS = 200_000
 # Branch-and-cut gets somewhere on models up to this size.
 _SMALL_TERMS, _SMALL_OPEN = 12_000, 800
-_ROOT_NODES = 20
+_ROOT_NODES, _PASSES_BESIDE_ROOT = 20, 10
+# Up to here the root costs as much as the whole search.
+_TINY_OPEN = 60
 
 
 def auto(search: Search, earlier: Floats | None = None) -> None:
     if search.model.open.size:
-        _Stages(search).run(earlier)
+        rng = np.random.default_rng(search.settings.seed)
+        if earlier is not None:
+            search.report(Stage("Mending the earlier result"))
+            restart(search, earlier, rng)
+        _Stages(search, rng).run()
     if not search.over:
-        branch_and_cut(search)
+        finish_by_parts(search)
+
+
+def _is_small(model: Model) -> bool:
+    return model.matrix.nnz <= _SMALL_TERMS and len(model.open) <= _SMALL_OPEN
 
 
 class _Stages:
-    def __init__(self, search: Search) -> None:
-        self.search, self.model = search, search.model
-        self.rng = np.random.default_rng(search.settings.seed)
-        self.margin = SAME
+    def __init__(self, search: Search, rng: np.random.Generator) -> None:
+        self.search, self.model, self.rng = search, search.model, rng
+        self.margin = SAME if search.best is None else _WORTH_REPLACING
+        self.pricing = Pricing(Imbalance.of(self.model), rng)
+        self.patterns = pattern_bounds(self.model, self.pricing, search.settings.seed, search.clock)
+        self.triangles = triangle_bounds(self.model, search.clock)
+        self.by_patterns = -math.inf
 
-    def run(self, earlier: Floats | None) -> None:
-        search, model = self.search, self.model
-        if earlier is not None:
-            search.report(Stage("Mending the earlier result"))
-            restart(search, earlier, self.rng)
-            self.margin = SAME if search.best is None else _WORTH_REPLACING
-        pricing, began = Pricing(Imbalance.of(model), self.rng), search.clock.left
-        patterns = pattern_bounds(model, pricing, search.settings.seed, search.clock)
-        triangles = triangle_bounds(model, search.clock)
-        first_bounds = alongside(lambda: [self._prove(islice(b, 1)) for b in (patterns, triangles)])
-        self._first_table(pricing)
-        by_pattern, by_triangle = first_bounds.result()
+    @property
+    def is_full(self) -> bool:
+        return self.by_patterns > _EXPLAINED * self.search.cost
+
+    def run(self) -> None:
+        search, began = self.search, self.search.clock.left
+        if search.best is not None:
+            self._open_bounds()
+            self._close_bounds(self.is_full, search.cost)
+        bounding = alongside(self._open_bounds)
+        self._follow_prices("A first safe table", _SWEEPS[0])
+        if search.best is None and not search.over:
+            search.offer_any()
+        bounding.result()
         if search.over:
             return
-        # Patterns explain the cost in full tables, and triangles in sparse and skewed ones.
-        is_full = by_pattern > by_triangle
-        bounding = alongside(lambda: self._prove(patterns if is_full else triangles))
-        if is_full and len(pricing.tangled) > len(model.open) / 2:
-            self._anneal(pricing, _LATER_SWEEPS[0])
+        is_full, cost, seconds = self.is_full, search.cost, began - search.clock.left
+        is_tangled = is_full and len(self.pricing.tangled) > len(self.model.open) / 2
+        bounding = alongside(lambda: self._close_bounds(is_full, cost))
+        if is_tangled:
+            self._follow_prices("Annealing", _SWEEPS[1])
         elif not is_full:
-            self._dive(seconds_needed=_DIVE_TIME * (began - search.clock.left))
+            self._dive(seconds_needed=_DIVE_TIME * seconds)
+        search.report(Stage("Proving how close it is"))
         bounding.result()
-        if is_full and len(pricing.tangled) > len(model.open) / 2:
-            self._anneal(pricing, _LATER_SWEEPS[1])
+        if is_tangled:
+            self._follow_prices("Annealing slowly", _SWEEPS[2])
         if search.best is not None:
             self._improve(is_full)
 
-    def _prove(self, bounds: Iterator[float]) -> float:
-        bound = -math.inf
-        for bound in bounds:
-            self.search.prove(bound)
-        return bound
+    def _open_bounds(self) -> None:
+        if self.by_patterns == -math.inf:
+            self.by_patterns = next(self.patterns)
+            self.search.prove(self.by_patterns)
 
-    def _first_table(self, pricing: Pricing) -> None:
-        self._begin("A first safe table")
-        self._follow_prices(pricing, _FIRST_SWEEPS)
-        if self.search.best is None and not self.search.over:
-            self.search.offer_any()
+    def _close_bounds(self, is_full: bool, cost: float) -> None:
+        """Raise the bound until it shows a table of this cost to be good enough, if it can."""
+        search = self.search
+        for bound in chain(self.patterns if is_full else (), self.triangles):
+            search.prove(bound)
+            if search.suffices(cost):
+                return
 
-    def _anneal(self, pricing: Pricing, sweeps: int) -> None:
-        if not self.search.over:
-            self._begin(f"Annealing, {sweeps:,} sweeps")
-            self._follow_prices(pricing, sweeps)
-
-    def _follow_prices(self, pricing: Pricing, sweeps: int) -> None:
-        clock, prices = self.search.clock, even_prices(self.model, pricing.imbalance)
-        upward = pricing.cheapest(prices, sweeps, clock.share(0.7))
+    def _follow_prices(self, stage: str, sweeps: int) -> None:
+        if self.search.over:
+            return
+        self._begin(stage)
+        clock, prices = self.search.clock, even_prices(self.model, self.pricing.imbalance)
+        upward = self.pricing.annealed(prices, sweeps, clock.share(0.7))
         dive = Dive(self.model, clock)
         self._end(dive, dive.nearly(upward))
 
@@ -101,8 +119,8 @@ class _Stages:
         dive = Dive(self.model, self.search.clock.share(0.5))
         self._end(dive, dive.finish(singly=_SINGLE_DECISION_TERMS // (1 + self.model.matrix.nnz)))
 
-    def _begin(self, name: str) -> None:
-        self.search.report(Stage(name))
+    def _begin(self, stage: str) -> None:
+        self.search.report(Stage(stage))
         self.search.report(ClusterStarted(1, 1, len(self.model.open)))
 
     def _end(self, dive: Dive, changes: Floats | None) -> None:
@@ -118,15 +136,15 @@ class _Stages:
     def _improve(self, is_full: bool) -> None:
         search, model = self.search, self.model
         descent = Descent(search, [by_patterns, by_diving] if is_full else [by_diving], self.rng)
-        if model.matrix.nnz > _SMALL_TERMS or len(model.open) > _SMALL_OPEN:
+        if not _is_small(model.part(independent_parts(model)[-1], model.least)):
             descent.run(patience=math.inf)
             return
-        patience = min(len(model.open) // 8, 8)
+        patience = min(len(model.open) // 8, 8 if _is_small(model) else 2)
         descent.run(patience=min(patience, 1), passes=4)
-        if patience > 3 and not search.over:
+        if _is_small(model) and len(model.open) > _TINY_OPEN and not search.over:
             # The root's cuts give a better bound, which may show that the table is good enough.
             root = WholeModel(search)
             answer = alongside(lambda: root.solve(nodes=_ROOT_NODES))
-            descent.run(patience=2)
+            descent.run(patience=patience, passes=_PASSES_BESIDE_ROOT)
             root.take(answer.result())
         descent.run(patience=patience)

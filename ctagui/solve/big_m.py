@@ -1,0 +1,42 @@
+"""Finite bounds for the open cells, which a mixed-integer program needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ctagui.arrays import Floats
+from ctagui.solve.model import Model
+from ctagui.solve.presolve import tightened
+
+# Each round carries a bound one level down a hierarchy.
+_ROUNDS = 12
+# Solvers refuse or mishandle coefficients much above this.
+_LARGEST = 1e9
+
+
+def safely_boxed(model: Model, known_cost: float) -> tuple[Model, float]:
+    """The model with bounded open cells, and a cost that no table which this cuts off is below.
+
+    That cost is `known_cost` wherever the weights allow. Otherwise the box is merely wide, and a
+    lower bound holds only up to the cost returned.
+    """
+    with np.errstate(divide="ignore"):
+        affordable = (max(known_cost - model.own_cost, 0) + model.weight_unit) / model.weights
+    narrow = _within(model, np.ceil(affordable))
+    for _ in range(_ROUNDS):
+        narrow = tightened(narrow)
+    needed = np.maximum(narrow.high - model.up, -model.down - narrow.low)[model.open].clip(0)
+    everything = np.maximum(model.down, model.up).sum() + np.abs(model.least).sum()
+    wide = 16 * (everything + np.abs(model.rhs).sum()) * np.abs(model.matrix.data).max(initial=1)
+    limit = _LARGEST * model.change_unit
+    reach = np.where(needed <= limit, needed, min(wide, limit))
+    escapes = (model.weights[model.open] * reach)[reach < needed]
+    reaches = np.full(len(model), np.inf)
+    reaches[model.open] = reach
+    return _within(model, reaches), min(known_cost, model.own_cost + escapes.min(initial=np.inf))
+
+
+def _within(model: Model, reach: Floats) -> Model:
+    """Each cell kept within `reach` beyond its least change or its levels."""
+    low = np.maximum(model.low, model.least - model.down - reach)
+    return replace(model, low=low, high=np.minimum(model.high, model.least + model.up + reach))
