@@ -44,9 +44,8 @@ def try_out(program: Path) -> None:
 
         Path(folder, "table.csv").write_text(_TABLE, encoding="utf-8")
         for solver, method in product(_SOLVERS, _METHODS):
-            run(
-                f"protect table.csv -o out.xlsx --solver {solver} --method {method} --report r.json"
-            )
+            choice = f"--solver {solver} --method {method}"
+            run(f"protect table.csv -o out.xlsx --report run.json {choice}")
             # A solver that fails after the first safe table leaves the exit code at 0.
             report = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))
             if report["ending"] != "finished":
