@@ -66,7 +66,7 @@ class Formulation:
         rise_only_up = (self.rises - self._scaled(model.rise_room))[cells]
         fall_only_down = (self.falls + self._scaled(model.fall_room))[cells]
         return Program(
-            cost=self._sizes().T @ model.weights * unit / self.cost_unit,
+            cost=np.asarray(self._sizes().T @ model.weights) / model.weight_unit,
             low=np.zeros(self.width),
             high=np.concatenate(
                 [rise_room[self.rising], fall_room[self.falling], np.ones(len(cells))]

@@ -9,12 +9,16 @@ import scipy.sparse as sp
 from ctagui.problem.problem import Status
 from ctagui.solve.auto.elimination import Elimination, elimination_order
 from ctagui.solve.auto.imbalance import Imbalance, even_prices
+from ctagui.solve.auto.parts import finish_by_parts
 from ctagui.solve.auto.patterns import fix_patterns
 from ctagui.solve.auto.pricing import Pricing
 from ctagui.solve.clock import Clock
 from ctagui.solve.diving import Dive
 from ctagui.solve.events import Bound, ClusterStarted, SafeTable
 from ctagui.solve.model import model_of
+from ctagui.solve.presolve import presolve
+from ctagui.solve.search import Search
+from ctagui.solve.settings import Settings
 from ctagui.table.dimension import Dimension
 from ctagui.table.policy import ALL_TOTALS, Policy
 from ctagui.table.posing import pose
@@ -117,9 +121,8 @@ def test_independent_parts_are_finished_one_by_one():
     for region, size, level in zip(REGIONS, "ABCBAC", (3, 5, 4, 7, 2, 6), strict=True):
         table = marked(table, (region, size), level, level + 1)
     problem = pose(replace(table, policy=Policy(keep_totals=ALL_TOTALS)))
-    outcome = solved(problem)
-    assert [(e.step, e.cells) for e in outcome.events if isinstance(e, ClusterStarted)][-2:] == [
-        (1, 3),
-        (2, 3),
-    ]
-    assert outcome.distance == outcome.lower_bound == pytest.approx(optimum(problem))
+    events = []
+    search = Search(presolve(model_of(problem)[0]).model, Settings(gap=0), NO_LIMIT, events.append)
+    finish_by_parts(search)
+    assert [event.cells for event in events if isinstance(event, ClusterStarted)] == [3, 3]
+    assert search.cost == search.bound == pytest.approx(optimum(problem))

@@ -71,6 +71,11 @@ class Imbalance:
         """How many open cells each sum has."""
         return np.diff(self.steps.indptr).astype(np.int64)
 
+    @property
+    def unbalanced(self) -> Flags:
+        unbalanced: Flags = (self.lengths > 0) | (self.offsets != 0)
+        return unbalanced
+
     @cached_property
     def sum_groups(self) -> Ints:
         """Each sum's group, or -1 if it has no open cell."""
@@ -121,10 +126,27 @@ class Imbalance:
 
 
 def even_prices(model: Model, imbalance: Imbalance) -> Prices:
-    """Each cell's weight shared among its unbalanced sums; a sum pays its cheapest cell's share."""
-    terms = model.term_sizes.tocoo()
-    unbalanced = (imbalance.lengths > 0) | (imbalance.offsets != 0)
-    shares = model.weights / np.maximum(terms.T @ unbalanced, 1)
-    sizes = np.full(len(model.rhs), np.inf)
-    np.minimum.at(sizes, terms.row, shares[terms.col])
-    return Prices(np.zeros(len(sizes)), np.where(unbalanced & np.isfinite(sizes), sizes, 0.0))
+    """Each cell's weight shared evenly among its unbalanced sums; a sum pays its smallest share.
+
+    No cell costs less than these prices, so they give a lower bound.
+    """
+    unbalanced = imbalance.unbalanced
+    shares = model.weights / np.maximum(model.term_sizes.T @ unbalanced, 1)
+    return Prices(np.zeros(len(unbalanced)), _least_in_each_sum(model, shares) * unbalanced)
+
+
+def likely_prices(model: Model, imbalance: Imbalance) -> Prices:
+    """Prices that give better directions, though no bound. Short sums get the larger shares: there
+    are more of them, so it is their imbalance that decides the cost.
+    """
+    terms, lengths = model.term_sizes.tocoo(), np.diff(model.rows.indptr).clip(1)
+    pulls = (imbalance.unbalanced / lengths)[terms.row]
+    shares = pulls / np.bincount(terms.col, pulls)[terms.col].clip(1e-300)
+    mean_shares = np.bincount(terms.row, shares, len(lengths)) / lengths
+    return Prices(np.zeros(len(lengths)), _least_in_each_sum(model, model.weights) * mean_shares)
+
+
+def _least_in_each_sum(model: Model, per_cell: Floats) -> Floats:
+    terms, least = model.term_sizes.tocoo(), np.full(len(model.rhs), np.inf)
+    np.minimum.at(least, terms.row, per_cell[terms.col])
+    return np.where(np.isfinite(least), least, 0.0)

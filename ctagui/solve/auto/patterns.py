@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ctagui.arrays import Floats
-from ctagui.solve.auto.imbalance import Imbalance, even_prices
+from ctagui.solve.auto.imbalance import Imbalance, even_prices, likely_prices
 from ctagui.solve.auto.master import Master
 from ctagui.solve.auto.pricing import Pricing
 from ctagui.solve.clock import Clock
@@ -43,7 +43,7 @@ def fix_patterns(
     """
     imbalance = Imbalance.of(model)
     pricing, master = Pricing(imbalance, rng), Master(model, imbalance, rng, signed=True)
-    pricing.upward, prices = model.directions(changes), even_prices(model, imbalance)
+    pricing.upward, prices = model.directions(changes), likely_prices(model, imbalance)
     master.offer(pricing.upward)
     master.offer(pricing.improved(prices))
     sizes = np.bincount(imbalance.groups)

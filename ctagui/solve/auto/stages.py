@@ -7,7 +7,7 @@ import numpy as np
 
 from ctagui.arrays import Floats
 from ctagui.solve.alongside import alongside
-from ctagui.solve.auto.imbalance import Imbalance, even_prices
+from ctagui.solve.auto.imbalance import Imbalance, likely_prices
 from ctagui.solve.auto.improvement import Descent, by_diving, by_patterns
 from ctagui.solve.auto.parts import finish_by_parts, independent_parts
 from ctagui.solve.auto.patterns import pattern_bounds
@@ -106,7 +106,7 @@ class _Stages:
         if self.search.over:
             return
         self._begin(stage)
-        clock, prices = self.search.clock, even_prices(self.model, self.pricing.imbalance)
+        clock, prices = self.search.clock, likely_prices(self.model, self.pricing.imbalance)
         upward = self.pricing.annealed(prices, sweeps, clock.share(0.7))
         dive = Dive(self.model, clock)
         self._end(dive, dive.nearly(upward))
