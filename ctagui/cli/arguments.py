@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import Any, NoReturn
 
 from ctagui.cli import terminal
 from ctagui.cli.exits import Exit
@@ -37,8 +37,9 @@ class _Parser(argparse.ArgumentParser):
         terminal.remark(f"Try '{self.prog} --help'.")
         raise SystemExit(Exit.BAD_INPUT)
 
-    def print_help(self, file: IO[str] | None = None) -> None:  # type: ignore[override]
-        terminal.say(self.format_help().rstrip())
+    def _print_message(self, message: str, file: object = None) -> None:
+        # The help and the version both come here, and there may be no console to print them on.
+        terminal.say(message.rstrip())
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:

@@ -16,8 +16,9 @@ from ctagui.table.rule_notation import parse_rules
 MAX_TABLES = 100
 
 _COMMAND = re.compile(r"<\s*(\w+)\s*>(.*)")
-_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^"/]|/(?!/))*+')
-_ARGUMENT = re.compile(r',((?:"[^"]*"|[^,"])*+)')
+# Atomic groups, since Python 3.11.2 (Debian 12) matches a group followed by *+ wrongly.
+_BEFORE_COMMENT = re.compile(r'(?>(?:"[^"]*"|[^"/]|/(?!/))*)')
+_ARGUMENT = re.compile(r',((?>(?:"[^"]*"|[^,"])*))')
 _METHODS = {"CTA", "GH", "MOD", "OPT", "NET", "RND", "CKM", "UWE"}
 _SKIPPED = {
     "RECODE": "the table is protected in full detail",
@@ -188,7 +189,7 @@ class _Reader:
         plan, kind, switches = self._table(arguments[0]), int(arguments[1]), arguments[2].upper()
         if switches.isdigit():
             switches = _DIGIT_OPTIONS.get(switches, "") if kind in (2, 3) else ""
-        if not re.fullmatch(r"(?:[A-Z]{2} *[+-] *)*+", switches):
+        if not re.fullmatch(r"(?>(?:[A-Z]{2} *[+-] *)*)", switches):
             raise InputError("each output option is two letters and + or -, as in AS+FL+")
         signs = {"QU": "+"} | dict(re.findall(r"([A-Z]{2}) *([+-])", switches))
         options = frozenset(option for option, sign in signs.items() if sign == "+")
