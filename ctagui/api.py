@@ -152,7 +152,8 @@ def audit(job: Job, result: Result | AnyPath | ArrayLike, *, column: str | None 
         InputError: The result cannot be read, or is not a result for this table.
     """
     if isinstance(result, str | os.PathLike):
-        return examine(job.table, *read_result(Path(result), job, column))
+        published = Path(result).suffix.lower() != ".sol"
+        return examine(job.table, *read_result(Path(result), job, column), published=published)
     if isinstance(result, Result):
         if result.codes != Result(job).codes:
             raise InputError("the result belongs to a table with other codes")

@@ -29,7 +29,7 @@ def run_batch(
             say(f"Table {number} of {len(batch.jobs)}: {job.table.value_name} by {names}")
         if not wanted:
             remedy = "-o FILE" if len(batch.jobs) == 1 else f"--table {number} -o FILE"
-            say(f"Nothing will be written for this table, as no output applies; use {remedy}.")
+            say(f"The job names no output for this table, so none is written; use {remedy}.")
         runs.append(run := protect(job))
         for output in wanted:
             if run.status != "safe":

@@ -1,6 +1,6 @@
 """The choices that a file is read with."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -75,7 +75,7 @@ class ReadOptions:
     )
     metadata: str | None = _option("--metadata", "FILE.rda", "tau-Argus metadata for the input")
     apriori: str | None = _option("--apriori", "FILE.hst", "a tau-Argus a-priori file of marks")
-    sheet: str | None = _option("--sheet", "NAME", "the worksheet to read")
+    sheet: str | None = _option("--sheet", "NAME", "the worksheet, or all if each is a layer")
     levels_sheet: str | None = _option(
         "--levels-sheet", "NAME", "a worksheet laid out like the grid, with protection levels"
     )
@@ -114,6 +114,12 @@ class ReadOptions:
         """The other files that these options name."""
         named = (self.metadata, self.apriori, *filter(is_file, self.hierarchies.values()))
         return [Path(name) for name in named if name]
+
+    def note_on_unused(self, used: Collection[str], path: Path) -> tuple[str, ...]:
+        """A note if any but the `used` fields are set, besides those that suit every file."""
+        unused = self.to_json().keys() - {*used, "rules", "apriori", "encoding"}
+        flags = [option.metadata["flag"] for option in fields(self) if option.name in unused]
+        return (f"These options do not apply to {path.name}: {', '.join(flags)}.",) * bool(flags)
 
     def to_json(self) -> dict[str, Any]:
         """The choices that were made, as JSON values, for `Job.reading`."""

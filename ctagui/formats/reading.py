@@ -75,9 +75,9 @@ def _read(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()) -> 
         batch = read_batch(path, options)
         jobs, sources = list(batch.jobs), list(batch.inputs)
     elif suffix == ".cta":
-        jobs = [_with_rules(job, options, path) for job in load_project(path)]
+        jobs = [_complete_in_itself(job, options, path) for job in load_project(path)]
     elif suffix in JJ_SUFFIXES:
-        jobs = [_with_rules(read_jj(path, options.encoding), options, path)]
+        jobs = [_complete_in_itself(read_jj(path, options.encoding), options, path)]
     elif options.metadata or is_argus_data(path):
         jobs, (data, metadata) = [read_argus(path, options, known)], find_metadata(path, options)
         sources += [data, *metadata.files]
@@ -86,6 +86,12 @@ def _read(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()) -> 
         jobs = [_with_rules(job, options, path) if options.apriori else job]
     sources += options.files
     return [replace(job, sources=tuple(file.absolute() for file in sources)) for job in jobs]
+
+
+def _complete_in_itself(job: Job, options: ReadOptions, path: Path) -> Job:
+    """A project's or JJ file's table, which options can mark but not reshape."""
+    notes = (*options.note_on_unused((), path), *job.notes)
+    return _with_rules(replace(job, notes=notes), options, path)
 
 
 def _with_rules(job: Job, options: ReadOptions, path: Path) -> Job:

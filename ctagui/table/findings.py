@@ -43,8 +43,14 @@ class Audit:
         return "\n".join(["UNSAFE: the table fails the audit.", *(f"  {f}" for f in self.faults)])
 
 
-def examine(table: Table, adjusted: Floats, notes: Sequence[str] = ()) -> Audit:
-    """Audit `adjusted`, in which NaN is a cell with no value, at the decimals that it has."""
+def examine(
+    table: Table, adjusted: Floats, notes: Sequence[str] = (), *, published: bool = False
+) -> Audit:
+    """Audit `adjusted`, in which NaN is a cell with no value, at the decimals that it has.
+
+    Args:
+        published: Whether its sums must hold exactly, up to the digits that a float has.
+    """
     problem, notes = pose(table), list(notes)
     with np.errstate(all="ignore"):
         needed = decimals_needed(adjusted)
@@ -53,7 +59,8 @@ def examine(table: Table, adjusted: Floats, notes: Sequence[str] = ()) -> Audit:
         if any_decimals and problem.decimals < needed <= fit:
             problem = replace(problem, decimals=needed)
         verdict = audit(problem, adjusted)
-        if any_decimals and not verdict.safe and needed > min(fit, _ROUNDED_DECIMALS):
+        unrounded = needed > (fit if published else min(fit, _ROUNDED_DECIMALS))
+        if any_decimals and not verdict.safe and unrounded:
             verdict = audit(problem, adjusted, sum_tolerance=_SUM_TOLERANCE)
             notes.append(
                 "The result is not rounded, so a sum may be off by a billionth of its largest "

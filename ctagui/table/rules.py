@@ -193,7 +193,9 @@ def unsupported(table: Table, rule: Rule) -> str | None:
     unknown[stale_cells(table)] = False
     if unknown.any():
         what = "number of contributors" if rule.kind == "FREQ" else "largest contributions"
-        return f"needs the {what} of {table.cell_name(int(unknown.argmax()))}, left blank"
+        # A total is unknown because one of its parts is, and that is the cell to mend.
+        cell = int(np.argmax(unknown * (2 - table.is_total)))
+        return f"needs the {what} of {table.cell_name(cell)}, left blank"
     return None
 
 

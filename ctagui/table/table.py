@@ -153,5 +153,5 @@ def _grid_equations(dimensions: tuple[Dimension, ...]) -> Equations:
         before = sp.eye_array(math.prod(shape[:axis]), dtype=np.int64)
         after = sp.eye_array(math.prod(shape[axis + 1 :]), dtype=np.int64)
         blocks.append(sp.kron(sp.kron(before, dimension.sums, format="csr"), after, format="csr"))
-    matrix = sp.csr_array(sp.vstack(blocks, format="csr"), dtype=np.int64)
+    matrix = sp.csr_array(sp.vstack(blocks, format="csr")).astype(np.int64)
     return Equations(matrix, np.zeros(matrix.shape[0]))

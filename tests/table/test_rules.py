@@ -180,7 +180,7 @@ def test_impossible_contributors_are_refused(count, tops, cause):
         ({"count": 5, "top1": 20}, "P(15)", "needs the 2 largest .* only the largest"),
         ({"count": 5}, "NK(1,85)", "needs the largest contribution .* none"),
         ({"top1": 20}, "FREQ(3,10)", "number of contributors"),
-        ({"top1": np.nan}, "NK(1,85)", "of Total, left blank"),
+        ({"top1": np.nan}, "NK(1,85)", "of A, left blank"),
         ({"count": 5}, "REQ(70,70,3,10)", "ask for protection"),
         ({"count": 5}, "FREQ(3,10)|FREQ(3,10)", "holdings"),
         ({"count": 5}, "WGT(1)", "without sampling weights"),

@@ -12,10 +12,10 @@ from ctagui.errors import InputError
 from ctagui.formats.argus.apriori import Apriori
 from ctagui.formats.argus.commands import Order, Plan, read_plans
 from ctagui.formats.argus.costs import with_argus_bounds, with_argus_weights, with_costs
-from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.data_file import DATA_OPTIONS, DataFile
 from ctagui.formats.argus.locating import base_name
 from ctagui.formats.argus.metadata import read_metadata
-from ctagui.formats.argus.outputs import OPTIONS_OF_KIND, Output
+from ctagui.formats.argus.outputs import OPTIONS_OF_KIND, PIVOT, Output
 from ctagui.formats.argus.reading import marked, read_cells
 from ctagui.formats.atomic import check_outputs
 from ctagui.formats.options import ReadOptions
@@ -66,6 +66,12 @@ class Batch:
                 output = Output(order.kind, order.options & known, self._beside(order))
                 outputs[-1].append(output)
                 files += self._without_links(order, output.files(job.table))
+            if orders and not outputs[-1]:
+                named = self._beside(orders[0])
+                path = named.with_name(f"{named.stem}_CTA.csv")
+                notes.append(f"So that the result is kept, it goes to {path.name} as type {PIVOT}.")
+                outputs[-1].append(Output(PIVOT, frozenset({"QU"}), path))
+                files += self._without_links(orders[0], [path])
         check_outputs(files, self.inputs)
         return outputs, notes
 
@@ -107,7 +113,8 @@ def read_batch(path: Path, options: ReadOptions | None = None) -> Batch:
         if sum(len(job.table) for job in jobs) > MAX_CELLS:
             cause = f"the job's tables have over {MAX_CELLS:,} cells together, which is the limit"
             raise InputError(cause, path, plan.line)
-    jobs[0] = replace(jobs[0], notes=(*notes, *jobs[0].notes))
+    unused = options.note_on_unused(DATA_OPTIONS, path)
+    jobs[0] = replace(jobs[0], notes=(*unused, *notes, *jobs[0].notes))
     orders = tuple(tuple(plan.orders) for plan in plans)
     return Batch(path, _with_overlap_warnings(jobs), orders, tuple(dict.fromkeys(inputs)))
 

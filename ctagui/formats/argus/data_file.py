@@ -17,6 +17,17 @@ from ctagui.formats.numbers import NumberError, guess_decimal_mark, is_number, p
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.text import read_text
 
+# The fields of ReadOptions that apply to data with metadata, also in a batch job.
+DATA_OPTIONS = (
+    "hierarchies",
+    "total",
+    "sample_weight",
+    "holding",
+    "request",
+    "empty",
+    "separator",
+    "decimal_mark",
+)
 _LINES_AT_ONCE = 20_000
 _SEPARATORS = (";", ",", "\t", "|")
 _NO_NUMBER = ("", "-")

@@ -9,7 +9,7 @@ import numpy as np
 from ctagui.errors import InputError
 from ctagui.formats.argus.apriori import Apriori, apply_apriori
 from ctagui.formats.argus.costs import LEAST_COST
-from ctagui.formats.argus.data_file import DataFile
+from ctagui.formats.argus.data_file import DATA_OPTIONS, DataFile
 from ctagui.formats.argus.locating import files_in
 from ctagui.formats.argus.metadata import Metadata, read_metadata
 from ctagui.formats.argus.microdata import read_microdata
@@ -24,6 +24,7 @@ from ctagui.table.rules import Ruling, judge, parse_rules, with_manual_levels
 from ctagui.table.table import Table
 
 ARGUS_SUFFIXES = (".tab", ".asc", ".dat", ".rda")
+_OPTIONS = (*DATA_OPTIONS, "dims", "value", "cost", "microdata", "metadata")
 _DATA_SUFFIXES = (".tab", ".asc", ".dat", ".csv", ".txt")
 
 
@@ -60,7 +61,7 @@ def read_argus(path: Path, options: ReadOptions, known: Sequence[Dimension] = ()
         name=path.stem,
         rules=options.rules,
         reading=options.to_json(),
-        notes=(*notes, *more),
+        notes=(*options.note_on_unused(_OPTIONS, path), *notes, *more),
     )
 
 

@@ -152,7 +152,7 @@ class _Grids:
             bold, depths = ~across.is_leaf[order], across.depths[order].tolist()
             rows = [
                 [across.name, *[""] * (len(order) - 1)],
-                *([[across.labels[category] for category in order]] if any(across.labels) else []),
+                *([list(map(across.caption, order))] if any(across.labels) else []),
                 [across.codes[category] for category in order],
             ]
         for index, headers in enumerate(rows):

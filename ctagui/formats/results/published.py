@@ -40,7 +40,7 @@ def read_published(path: Path, job: Job, column: str | None) -> tuple[Floats, li
     # A blank or a dash is the usual way to publish nothing.
     adjusted[np.isnan(adjusted) & (table.values == 0) & (table.status != Status.SENSITIVE)] = 0.0
     totals = table.is_total & (table.values != 0)
-    if totals.any() and np.isnan(adjusted[totals]).all():
+    if totals.any() and np.isnan(adjusted[totals]).all() and np.nan_to_num(adjusted).any():
         notes.append(f"{path.name} has no totals, so they were computed from their parts.")
         adjusted = _with_totals(table, adjusted)
     return adjusted, notes

@@ -35,6 +35,7 @@ class Sheet:
         name: The worksheet's name, and "" for a text file.
         names: Every worksheet of the workbook.
         ends_abruptly: Whether the last line of a text file has no line end.
+        layer_columns: How many columns of codes were put in front, where worksheets were joined.
     """
 
     path: Path
@@ -48,6 +49,7 @@ class Sheet:
     separator: str = ""
     ends_abruptly: bool = False
     notes: tuple[str, ...] = ()
+    layer_columns: int = 0
 
     def __repr__(self) -> str:
         return f"<Sheet {self.cells.shape}>"

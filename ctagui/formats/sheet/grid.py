@@ -35,7 +35,7 @@ from ctagui.limits import MAX_DEPTH, check_shape
 
 def label_columns(sheet: Sheet, region: Region) -> int:
     """How many columns at the left hold labels. The first always does."""
-    count = 1
+    count = sheet.layer_columns + 1
     # A column of figures may be blank, but then it has a heading of its own.
     while count < len(region.columns) - 1 and region.numeric[count:].argmax() > 0:
         if not region.wordy[count] and sheet.cells[region.header, region.columns[count]].any():

@@ -62,6 +62,8 @@ def classify(
     check_shape([len(axis.codes) for axis in axes])
     if known and len(known) != len(axes):
         raise InputError(f"the table has {len(axes)} dimensions, and the project {len(known)}")
+    if values is not None and options.total and not any(options.total in a.codes for a in axes):
+        account.doubt(f"No cell has the code '{options.total}' (--total).")
     sources = _sources(axes, options.hierarchies)
     units = None if values is None else in_units(values)
     has_totals = any(is_like_a_total(code) for axis in axes for code in axis.codes[:5000])
@@ -107,22 +109,37 @@ class _Finder:
                 f"The hierarchy of {axis.name} was taken from {_SOURCES[best.how]}. "
                 "--hierarchy sets another."
             )
-        elif share is not None and share < 0.5:
-            self._account.doubt(
-                f"The codes of {axis.name} do not add up to their total. If some are subtotals, "
-                f"give the hierarchy with --hierarchy '{axis.name}=FILE'."
+        elif doubt := self._doubt_on_flat(share, self._sums):
+            self._account.doubt(doubt)
+        return best
+
+    def _doubt_on_flat(self, share: float | None, sums: Sums) -> str | None:
+        """Why some codes may be totals after all. `share` of the given totals add up."""
+        name = self._axis.name
+        if share is not None and share < 0.5:
+            return (
+                f"The codes of {name} do not add up to their total. If some are subtotals, "
+                f"give the hierarchy with --hierarchy '{name}=FILE'."
             )
-        elif partial := [code for code in self._codes if is_partial(code)]:
-            self._account.doubt(
-                f"{listed(partial)} counts towards the total of {axis.name} like any other code. "
+        if partial := [code for code in self._codes if is_partial(code)]:
+            return (
+                f"{listed(partial)} counts towards the total of {name} like any other code. "
                 "If it is part of another, remove it or add the rest of that breakdown."
             )
-        elif subtotals := [code for code in self._codes if is_like_a_total(code) and not share]:
-            self._account.doubt(
-                f"{listed(subtotals)} counts as an ordinary code of {axis.name}. If it is a "
+        if share:
+            return None
+        if subtotals := [code for code in self._codes if is_like_a_total(code)]:
+            return (
+                f"{listed(subtotals)} counts as an ordinary code of {name}. If it is a "
                 "total, say so with --total or --hierarchy."
             )
-        return best
+        if stray := sums.stray_subtotal(self._codes):
+            return (
+                f"'{stray[0]}' is the sum of {listed(stray[1])}, but counts as an ordinary code "
+                f"of {name}. If it is their total, it is counted twice and can give their true "
+                "values away. Say what it is with --total or --hierarchy."
+            )
+        return None
 
     def told(self, source: str) -> _Tree:
         how, _, widths = source.casefold().partition(":")

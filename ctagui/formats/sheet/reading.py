@@ -11,17 +11,13 @@ from ctagui.formats.options import NO_COLUMN, ReadOptions, is_file
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.assembly import assemble, with_rounding_absorbed
 from ctagui.formats.sheet.cells import Sheet
+from ctagui.formats.sheet.columns import headings_of, split_dimension
 from ctagui.formats.sheet.entries import Entries, Field, read_axis, tell_apart
 from ctagui.formats.sheet.grid import label_columns, read_grid
+from ctagui.formats.sheet.layers import ALL_SHEETS
 from ctagui.formats.sheet.levels import filled_down
 from ctagui.formats.sheet.loading import load_sheet
-from ctagui.formats.sheet.long import (
-    RECORD_ROLES,
-    TABLE_ROLES,
-    headings_of,
-    read_long,
-    split_dimension,
-)
+from ctagui.formats.sheet.long import RECORD_ROLES, TABLE_ROLES, read_long
 from ctagui.formats.sheet.microdata import tabulated
 from ctagui.formats.sheet.region import Region, find_region
 from ctagui.formats.sheet.words import is_like_a_total, is_period, role_of, squeezed
@@ -49,7 +45,7 @@ def read_sheet(sheet: Sheet, account: Account, known: Sequence[Dimension] = ()) 
         raise (error if error.path else sheet.error(error.cause)) from None
     return Job(
         ruling.table,
-        name=sheet.name if len(sheet.names) > 1 else sheet.path.stem,
+        name=sheet.name if len(sheet.names) > 1 and sheet.name != ALL_SHEETS else sheet.path.stem,
         rules=account.choices.rules,
         reading=_remembered(sheet, region, account.choices).to_json(),
         notes=(*account.notes, *ruling.notes),

@@ -56,8 +56,9 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
     main = _main_heading(sheet, rows, columns, candidates)
     columns = columns[filled[main:][wide[main:]].any(axis=0)]
     numeric, _ = _column_kinds(sheet, rows[main + 1 :], columns)
-    # The first column is for labels even where they are numbers.
-    values = columns[1:][numeric[1:]] if numeric[1:].any() else columns[numeric]
+    # A table's first column is for labels even where they are numbers.
+    left = sheet.layer_columns + 1
+    values = columns[left:][numeric[left:]] if numeric[left:].any() else columns[numeric]
     top, start = _header_span(sheet, rows, main, columns, values)
     if options.header_rows:
         top = 0 if options.cell_range else top
@@ -170,10 +171,21 @@ def _header_span(
         unlabelled = labels.size and not sheet.cells[rows[start], labels].any()
         dated = all(is_period(sheet.text(rows[start], column)) for column in values)
         needed = not _tells_apart(sheet, rows[top:start], values)
-        if not ((unlabelled and worded) or (needed and (worded or dated or unlabelled))):
+        coded = _are_codes_under_labels(sheet, rows[top:start], rows[start], labels, values)
+        if not (coded or (unlabelled and worded) or (needed and (worded or dated or unlabelled))):
             break
         start += 1
     return top, start
+
+
+def _are_codes_under_labels(
+    sheet: Sheet, header: Ints, row: int, labels: Ints, values: Ints
+) -> bool:
+    """Whether the row heads the columns with codes, which may be numbers but for the total."""
+    if not labels.size or sheet.cells[np.ix_(header, labels)].any():
+        return False
+    has_total = any(sheet.text(row, at).casefold() == "total" for at in values[[0, -1]])
+    return has_total and not sheet.kinds(np.array([row]), labels)[0].any()
 
 
 def _without_units(

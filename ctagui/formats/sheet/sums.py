@@ -1,11 +1,13 @@
 """What the figures themselves say about a hierarchy: which categories are sums of which."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ctagui.arrays import Floats
 from ctagui.formats.sheet.entries import Axis, combinations
+from ctagui.formats.sheet.subsets import subset_sums
 from ctagui.problem.decimals import decimals_needed, decimals_that_fit
 
 _MOST_COLUMNS = 400
@@ -17,6 +19,8 @@ _FEW_FIGURES = 60
 # Orders of magnitude by which a match must beat chance: a little where a given total bears the
 # whole hierarchy out, and a lot where nothing does.
 _PLAUSIBLE, _CONVINCING = 0.7, 6.0
+# A warning costs little, so it takes less.
+_SUSPICIOUS = 2.0
 _MOSTLY = 0.6
 
 
@@ -48,10 +52,8 @@ class Sums:
         self._base = rounding_base(units) if len(units) >= _FEW_FIGURES else 1
         self._steps = np.maximum(np.gcd.reduce(self._units.astype(np.int64), axis=0), 1)
         # Columns that are multiples of each other are no more evidence than one of them.
-        prints = (self._units / self._steps * np.sqrt(np.arange(len(axis.codes)) + 2)[:, None]).sum(
-            0
-        )
-        self._independent = np.unique(prints, return_index=True)[1]
+        prints = np.sqrt(np.arange(len(axis.codes)) + 2)[:, None] * (self._units / self._steps)
+        self._independent = np.unique(prints.sum(axis=0), return_index=True)[1]
 
     def is_largest(self, code: str) -> bool:
         """Whether the category could be the total. With negative figures any could."""
@@ -99,6 +101,18 @@ class Sums:
                 elif evidence >= _CONVINCING and grouped * 2 >= len(codes):
                     return parent_of
         return self._under_the_largest(codes) if total is None else None
+
+    def stray_subtotal(self, codes: list[str]) -> tuple[str, list[str]] | None:
+        """A code that is the sum of others, wherever they stand, and those others."""
+        codes = [code for code in codes if self._units[self._position[code]].any()]
+        if not 2 < len(codes) <= _MOST_CATEGORIES:
+            return None
+        units = self._units[[self._position[code] for code in codes]]
+        evidence = np.array([self._evidence(figures, 0) for figures in units])
+        for whole, parts, tries in subset_sums(units.astype(np.int64), evidence >= _SUSPICIOUS):
+            if evidence[whole] >= _SUSPICIOUS + math.log10(tries):
+                return codes[whole], [codes[part] for part in parts]
+        return None
 
     def _under_the_largest(self, codes: list[str]) -> dict[str, str] | None:
         """A total with a name of its own, wherever it stands and though a few sums are wrong."""

@@ -18,8 +18,8 @@ _HEADINGS = {
 }
 HEADINGS = {role: words.split() for role, words in _HEADINGS.items()}
 _TOTAL_WORDS = (
-    "total|grand total|totals|totaal|totale|totalt|gesamt|insgesamt|zusammen|summe|ensemble|i alt"
-    "|yhteensä|ogółem|razem|celkem|összesen|итого|всего|合計|_t|all|subtotal|sub-total|sum"
+    "total|grand total|totals|tot|totaal|totale|totalt|gesamt|insgesamt|zusammen|summe|ensemble"
+    "|i alt|yhteensä|ogółem|razem|celkem|összesen|итого|всего|合計|_t|all|subtotal|sub-total|sum"
 )
 _TOTALS = frozenset(_TOTAL_WORDS.split("|"))
 _LIKE_A_TOTAL = re.compile(r"(?i)(sub-?)?total[\W_]|all (?!other)|.*[\W_]total\)?$")

@@ -35,15 +35,23 @@ def read_worksheet(path: Path, name: str | None) -> Sheet:
         sheet = _sheet(path, book, formulas, chosen)
     notes = []
     if not name and len(names) > 1:
-        notes.append(f"Sheet '{chosen}' was read, of {len(names)}. --sheet chooses another.")
+        notes.append(
+            f"Sheet '{chosen}' was read, of {len(names)}. --sheet chooses another, and "
+            "--sheet all reads them as layers of one table."
+        )
     return replace(sheet, names=names, notes=tuple(notes))
 
 
-def read_worksheets(path: Path) -> Iterator[Sheet]:
-    """Every worksheet, hidden ones too."""
+def read_worksheets(path: Path, *, hidden: bool = True) -> Iterator[Sheet]:
     with _books(path) as (book, formulas):
         for worksheet in book.worksheets:
-            yield _sheet(path, book, formulas, worksheet.title)
+            if hidden or worksheet.sheet_state == "visible":
+                yield _sheet(path, book, formulas, worksheet.title)
+
+
+def worksheet_names(path: Path) -> tuple[str, ...]:
+    with _books(path) as (book, _):
+        return tuple(worksheet.title for worksheet in book.worksheets)
 
 
 @contextlib.contextmanager

@@ -188,6 +188,12 @@ def test_an_unrounded_solution_may_miss_a_sum_by_a_hair_but_never_a_level(audit)
     assert not audit(sol().replace(" 25 ", " 24.9999999999 "), "a.sol").safe
 
 
+def test_a_publication_must_add_up_to_its_last_decimal(audit):
+    assert not audit(GRID.replace("1495", "1495.0000001")).safe
+    noisy = audit(GRID.replace("1495", "1495.0000000000032"))
+    assert noisy.safe
+
+
 def test_more_decimals_pass_unless_the_decimals_were_set(audit):
     text = sol([1850, 130, 1720, 1520, 25.5, 1494.5, 330, 104.5, 225.5])
     assert audit(text, "a.sol").safe
