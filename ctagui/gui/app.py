@@ -59,6 +59,9 @@ def run_window(path: Path | None, *, demo: bool = False) -> int:
         code = app.exec()
         window.protection.abandon()
         finish_tasks()
+    # Left to the interpreter's exit, the widgets and the application would go in any order.
+    window.deleteLater()
+    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return code
 
 

@@ -17,7 +17,7 @@ from ctagui.table.table import Table
 _UNDO_STEPS = 200
 # A step may hold its own copy of several arrays, so the largest tables get fewer steps.
 _UNDO_CELLS = 50_000_000
-_NO_CELLS: Ints = np.zeros(0, dtype=np.int64)
+NO_CELLS: Ints = np.zeros(0, dtype=np.int64)
 _NO_JOB = Job(Table.blank([Dimension.flat("Table", [])]))
 
 
@@ -59,7 +59,7 @@ class Session(QObject):
         self.source: Path | None = None
         self.project_file: Path | None = None
         self.run: Run | None = None
-        self.selection = self.highlighted = _NO_CELLS
+        self.selection = self.highlighted = NO_CELLS
         self.current: int | None = None
         self._saved: tuple[Job, ...] = ()
         if job is not None:
@@ -172,7 +172,7 @@ class Session(QObject):
     def _show(self, jobs: tuple[Job, ...], index: int, *, anew: bool) -> None:
         self.jobs, self.job_index, before = jobs, index, self.run
         if anew:
-            self.selection = self.highlighted = _NO_CELLS
+            self.selection = self.highlighted = NO_CELLS
             self.current = None
         self.run = result_of(self.job)
         if anew:

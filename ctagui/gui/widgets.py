@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QIcon, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
+    QDialogButtonBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -44,6 +45,11 @@ def set_role(widget: QWidget, role: str) -> None:
 def plain_tip(text: str) -> str:
     """Text for a tooltip, which Qt would otherwise guess the format of."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def literal(text: str) -> str:
+    """A name for a menu or a button, where & would mark a shortcut key."""
+    return " ".join(text.replace("&", "&&").split())
 
 
 def sentence(text: object) -> str:
@@ -140,6 +146,18 @@ def with_suffix(chosen: Path, suffix: str, others: Iterable[str] = ()) -> Path:
     if path.exists():
         raise OutputError(f"{path.name} already exists; choose it by its full name to replace it")
     return path
+
+
+class DialogButtons(QDialogButtonBox):
+    """Cancel, and the `main` button that says `verb` and accepts the dialog or calls `act`."""
+
+    def __init__(self, dialog: QDialog, verb: str, act: Callable[[], object] | None = None) -> None:
+        super().__init__(self.StandardButton.Cancel, dialog)
+        self.main = self.addButton(verb, self.ButtonRole.AcceptRole)
+        self.main.setProperty("role", "primary")
+        self.main.setDefault(True)
+        self.accepted.connect(act or dialog.accept)
+        self.rejected.connect(dialog.reject)
 
 
 class ElidedLabel(QLabel):

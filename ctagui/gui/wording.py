@@ -4,7 +4,7 @@ from ctagui.formats.export import summary
 from ctagui.gui.numbers import counted, decimal_mark, format_number
 from ctagui.project import Run
 from ctagui.solve.settings import SOLVER_NAMES, Method
-from ctagui.table.policy import ALL_TOTALS, Policy, Weighting
+from ctagui.table.policy import ALL_TOTALS, Weighting
 from ctagui.table.stale import stale_cells
 from ctagui.table.table import Table
 
@@ -73,15 +73,24 @@ def kept_totals(level: int | None) -> str:
     return names.get(level, f"Totals down to level {level}")
 
 
-def describe_policy(policy: Policy) -> str:
+def exemptions(table: Table) -> str:
+    """The cells that a relaxation has let off the limits, which "all totals kept" would hide."""
+    limited = table.policy.keep_totals is not None or table.policy.max_change is not None
+    count = int(table.exempt.sum()) if limited else 0
+    return f"{counted(count, 'cell')} exempt" if count else ""
+
+
+def describe_policy(table: Table) -> str:
+    policy = table.policy
     parts = [WEIGHTING_WORDS[policy.weighting][0]]
     if policy.keep_totals is not None:
         parts.append(f"{kept_totals(policy.keep_totals).lower()} kept")
     if policy.max_change is not None:
         parts.append(f"at most {format_number(policy.max_change)}% change")
+    parts.append(exemptions(table))
     if policy.decimals is not None:
         parts.append(counted(policy.decimals, "decimal"))
-    return ", ".join(parts)
+    return ", ".join(filter(None, parts))
 
 
 def choices(run: Run) -> dict[str, str]:
@@ -93,6 +102,7 @@ def choices(run: Run) -> dict[str, str]:
         "Weighting": WEIGHTING_WORDS[policy.weighting][0],
         "Totals kept": kept_totals(policy.keep_totals),
         "Cap on change": cap,
+        "Exceptions": exemptions(run.table) or "None",
         "Decimals": str(run.problem.decimals),
         "Method": METHOD_NAMES[settings.method],
         "Solver": SOLVER_NAMES[settings.solver],

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QListWidget,
     QListWidgetItem,
@@ -23,7 +22,7 @@ from ctagui.formats.options import ReadOptions
 from ctagui.formats.reading import read_jobs
 from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.dialogs.file_field import FileField
-from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.gui.widgets import DialogButtons, plain_label, sentence, set_role
 from ctagui.project import Job
 
 
@@ -58,13 +57,8 @@ class ArgusDialog(QDialog):
         self._form.addRow("", self.weighted)
         self.message = plain_label(wrap=True)
         layout.addWidget(self.message)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.open_button = buttons.addButton("Open table", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.open_button.setProperty("role", "primary")
-        self.open_button.setDefault(True)
-        layout.addWidget(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        layout.addWidget(buttons := DialogButtons(self, "Open table"))
+        self.open_button = buttons.main
 
         is_metadata = path.suffix.lower() == ".rda"
         (self.metadata_file if is_metadata else self.data_file).setText(str(path))

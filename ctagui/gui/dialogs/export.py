@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFileDialog,
     QHBoxLayout,
     QLabel,
@@ -27,7 +26,7 @@ from ctagui.gui.background import run_in_background
 from ctagui.gui.dialogs.export_options import ExportOptions
 from ctagui.gui.preferences import last_folder
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import message_box, plain_label, sentence, set_role
+from ctagui.gui.widgets import DialogButtons, message_box, plain_label, sentence, set_role
 from ctagui.gui.wording import verdict
 from ctagui.project import Job, Run
 
@@ -64,20 +63,14 @@ class ExportDialog(QDialog):
         self.path, self.browse = QLineEdit(), QPushButton("&Browse…")
         self.browse.setAutoDefault(False)
         self.message, self._busy = plain_label(wrap=True), QProgressBar(maximum=0)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export_button = self._buttons.addButton(
-            "Export", QDialogButtonBox.ButtonRole.AcceptRole
-        )
-        self.export_button.setProperty("role", "primary")
+        self._buttons = DialogButtons(self, "Export", self._export)
+        self.export_button = self._buttons.main
         self._lay_out()
-        self.export_button.setDefault(True)
 
         for choice in self.choices.values():
             choice.toggled.connect(self._format_chosen)
         self.path.textChanged.connect(self._start_afresh)
         self.browse.clicked.connect(self._browse)
-        self._buttons.accepted.connect(self._export)
-        self._buttons.rejected.connect(self.reject)
         session.run_changed.connect(self._offer_formats)
         session.table_changed.connect(self._offer_formats)
         self._offer_formats()

@@ -18,10 +18,9 @@ from PySide6.QtWidgets import (
 
 from ctagui.errors import InputError
 from ctagui.gui.dialogs.hierarchy_tree import CategoryTree
-from ctagui.gui.grid.menus import literal
 from ctagui.gui.session import Session
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.gui.widgets import literal, plain_label, sentence, set_role
 from ctagui.table import restructure
 from ctagui.table.dimension import Dimension
 from ctagui.table.table import Table

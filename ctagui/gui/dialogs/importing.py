@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLayout,
@@ -24,7 +23,7 @@ from ctagui.gui.dialogs.importing_attempt import Attempt, attempt, without_flags
 from ctagui.gui.dialogs.importing_choices import Choices
 from ctagui.gui.dialogs.importing_preview import Preview, SheetModel, TableModel
 from ctagui.gui.numbers import counted, format_number
-from ctagui.gui.widgets import ElidedLabel, plain_label, sentence, set_role
+from ctagui.gui.widgets import DialogButtons, ElidedLabel, plain_label, sentence, set_role
 from ctagui.problem.problem import Status
 from ctagui.project import Job
 from ctagui.table.dimension import Dimension
@@ -65,14 +64,9 @@ class ImportDialog(QDialog):
         self._layer = ElidedLabel("muted")
         self.message, self.notes = plain_label(wrap=True), plain_label(role="muted", wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.open_button = buttons.addButton("Open table", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.open_button.setProperty("role", "primary")
-        self.open_button.setDefault(True)
-        buttons.button(QDialogButtonBox.StandardButton.Cancel).setProperty("role", "secondary")
+        buttons = DialogButtons(self, "Open table")
+        self.open_button = buttons.main
         self._arrange(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.choices.changed.connect(self._choice_made)
         self._pause.timeout.connect(self._read)
         self._choice_made()
@@ -92,7 +86,7 @@ class ImportDialog(QDialog):
             self._task.cancel()
         super().done(result)
 
-    def _arrange(self, buttons: QDialogButtonBox) -> None:
+    def _arrange(self, buttons: DialogButtons) -> None:
         left, said = _scrolling(self.choices), QWidget()
         left.setFixedWidth(self.fontMetrics().averageCharWidth() * 26 + 190)
         words = QVBoxLayout(said)

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QInputDialog,
 from ctagui.errors import InputError
 from ctagui.formats.options import FLAT, INDENT, NO_COLUMN, NO_TOTAL, PREFIX, SUMS, is_file
 from ctagui.formats.sheet.account import Account
+from ctagui.formats.sheet.columns import split_dimension
 from ctagui.formats.sheet.hierarchy import LEVELS
-from ctagui.formats.sheet.long import COUNT_OF_RECORDS, RECORD_ROLES, TABLE_ROLES, split_dimension
+from ctagui.formats.sheet.long import COUNT_OF_RECORDS, RECORD_ROLES, TABLE_ROLES
 from ctagui.gui.widgets import ElidedLabel, plain_tip
 
 _MOST_COLUMNS = 200

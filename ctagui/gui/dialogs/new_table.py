@@ -7,7 +7,6 @@ from itertools import pairwise
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLineEdit,
@@ -21,7 +20,7 @@ from PySide6.QtWidgets import (
 from ctagui.errors import InputError
 from ctagui.gui.numbers import counted, format_number
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import plain_label, sentence, set_role
+from ctagui.gui.widgets import DialogButtons, plain_label, sentence, set_role
 from ctagui.limits import MAX_DIMENSIONS, check_shape
 from ctagui.table.dimension import TOTAL, Dimension
 from ctagui.table.table import Table
@@ -85,13 +84,9 @@ class NewTableDialog(QDialog):
         self.value_name.setAccessibleName("Name of the values")
         self.add_button = QPushButton(icon("add"), "&Add a dimension", autoDefault=False)
         self.summary = plain_label(wrap=True)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.create_button = self.buttons.addButton(
-            "Create", QDialogButtonBox.ButtonRole.AcceptRole
-        )
+        self.buttons = DialogButtons(self, "Create")
+        self.create_button = self.buttons.main
         self._arrange()
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self.add_button.clicked.connect(self._add_box)
         self.value_name.textChanged.connect(self._check)
         self._add_box()

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QGridLayout,
     QRadioButton,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from ctagui.gui.numbers import counted, format_number
 from ctagui.gui.session import Session
-from ctagui.gui.widgets import plain_label
+from ctagui.gui.widgets import DialogButtons, plain_label
 from ctagui.gui.wording import WEIGHTING_WORDS, kept_totals
 from ctagui.problem.decimals import MAX_DIGITS
 from ctagui.problem.problem import Status
@@ -50,10 +49,7 @@ class PolicyDialog(QDialog):
         column.addWidget(plain_label("Weighting", "heading"))
         column.addLayout(self._weighting(session.table))
         column.addSpacing(8)
-        buttons = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(buttons.Ok | buttons.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = DialogButtons(self, "Apply")
         column.addWidget(self.buttons)
 
     def accept(self) -> None:

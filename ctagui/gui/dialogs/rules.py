@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QGridLayout,
     QHBoxLayout,
     QTabWidget,
@@ -19,7 +18,7 @@ from ctagui.gui.background import Task, run_in_background
 from ctagui.gui.dialogs.file_field import FileField
 from ctagui.gui.dialogs.rule_preview import Preview, preview_rules, summary
 from ctagui.gui.dialogs.rule_rows import NumberBox, RuleRow
-from ctagui.gui.widgets import plain_label, plain_tip, sentence
+from ctagui.gui.widgets import DialogButtons, plain_label, plain_tip, sentence
 from ctagui.project import Job
 from ctagui.table import facts
 from ctagui.table.rule_notation import Rule, parse_rules, rule_texts, setting
@@ -137,12 +136,8 @@ class RulesDialog(QDialog):
         self.notation = plain_label(role="muted", wrap=True)
         self.notation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.notation.setToolTip(plain_tip("The same rules for --rule and for batch files"))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.apply_button = buttons.addButton("Apply rules", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.apply_button.setProperty("role", "primary")
-        self.apply_button.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = DialogButtons(self, "Apply rules")
+        self.apply_button = buttons.main
         layout.addLayout(line := QHBoxLayout())
         line.addWidget(self.notation, 1)
         line.addWidget(buttons)

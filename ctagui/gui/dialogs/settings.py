@@ -7,7 +7,6 @@ from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QLayout,
@@ -20,7 +19,7 @@ from PySide6.QtWidgets import (
 from ctagui.gui.background import run_in_background
 from ctagui.gui.numbers import format_number
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import plain_label, sentence
+from ctagui.gui.widgets import DialogButtons, plain_label, sentence
 from ctagui.gui.wording import METHOD_NAMES
 from ctagui.solve.availability import unavailable_reason
 from ctagui.solve.settings import METHODS, PARTITIONS, SOLVER_NAMES, SOLVERS, Settings, Solver
@@ -98,12 +97,11 @@ class SettingsDialog(QDialog):
         self.advanced.setProperty("role", "disclosure")
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.advanced.toggled.connect(self._unfold)
-        kinds = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(kinds.RestoreDefaults | kinds.Cancel | kinds.Ok)
-        self.buttons.button(kinds.Ok).setProperty("role", "primary")
-        self.buttons.button(kinds.RestoreDefaults).clicked.connect(lambda: self._fill(Settings()))
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = DialogButtons(self, "Apply")
+        self.restore = self.buttons.addButton(
+            "Restore defaults", DialogButtons.ButtonRole.ResetRole
+        )
+        self.restore.clicked.connect(lambda: self._fill(Settings()))
         promise = "Every result is equally safe. More time only buys smaller changes."
         layout = QVBoxLayout(self)
         layout.setSpacing(12)

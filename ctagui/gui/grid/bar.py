@@ -22,11 +22,11 @@ from ctagui.gui.grid.commands import Commands
 from ctagui.gui.grid.figures import Show
 from ctagui.gui.grid.finding import find, next_cell
 from ctagui.gui.grid.layout import Place
-from ctagui.gui.grid.menus import fill_axis_menu, literal
+from ctagui.gui.grid.menus import fill_axis_menu
 from ctagui.gui.grid.state import GridState
 from ctagui.gui.numbers import format_number
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import plain_label, plain_tip
+from ctagui.gui.widgets import literal, plain_label, plain_tip
 from ctagui.table.dimension import Dimension
 
 _WIDEST_NAME = 130

@@ -7,11 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from ctagui.gui.grid.layout import Layout, Place
 from ctagui.gui.grid.state import GridState
-
-
-def literal(text: str) -> str:
-    """A name for a menu or a button, where & would mark a shortcut key."""
-    return " ".join(text.replace("&", "&&").split())
+from ctagui.gui.widgets import literal
 
 
 def add_fold_levels(menu: QMenu, state: GridState, only: int | None = None) -> None:

@@ -3,16 +3,14 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ctagui.arrays import Flags, Ints
+from ctagui.arrays import Flags
 from ctagui.gui.grid.figures import Figures, Show, figures_of, flagged
 from ctagui.gui.grid.layout import Folds, Layout
-from ctagui.gui.session import Session
+from ctagui.gui.session import NO_CELLS, Session
 from ctagui.problem.problem import Status
 from ctagui.table import edits
 from ctagui.table.dimension import Dimension
 from ctagui.table.table import Table
-
-_NO_CELLS: Ints = np.zeros(0, dtype=np.int64)
 
 
 class GridState(QObject):
@@ -40,7 +38,7 @@ class GridState(QObject):
         self.show = Show.ORIGINAL
         # The moving corner of the range being selected, and what was selected before that range.
         self._corner: tuple[int, int] | None = None
-        self._earlier = _NO_CELLS
+        self._earlier = NO_CELLS
         self._folds: dict[str, tuple[Layout, Flags, Folds]] = {}
         session.job_replaced.connect(self._take_job)
         session.table_changed.connect(self._take_figures)
@@ -101,7 +99,7 @@ class GridState(QObject):
 
     def select(self, rows: range, columns: range, *, add: bool = False) -> None:
         """Select a block and make its first cell current; with `add`, keep what was selected."""
-        self._earlier = self.session.selection if add else _NO_CELLS
+        self._earlier = self.session.selection if add else NO_CELLS
         self._select(rows, columns, self.layout.cell(rows[0], columns[0]), (rows[-1], columns[-1]))
 
     def move_to(self, row: int, column: int, *, extend: bool = False, add: bool = False) -> None:
@@ -157,7 +155,7 @@ class GridState(QObject):
         )
         if (table.status == Status.EMPTY).all():
             self.layout = _ready_for_typing(self.layout)
-        self.selected = self.highlighted = flagged(table, _NO_CELLS)
+        self.selected = self.highlighted = flagged(table, NO_CELLS)
         self._take_figures()
         self._take_selection()
         self._take_highlight()
@@ -180,7 +178,7 @@ class GridState(QObject):
         self.changed.emit()
 
     def _take_selection(self) -> None:
-        self._corner, self._earlier = None, _NO_CELLS
+        self._corner, self._earlier = None, NO_CELLS
         self.selected = flagged(self.session.table, self.session.selection)
         self.marks_changed.emit()
 

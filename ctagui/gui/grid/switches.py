@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from ctagui.gui.dialogs.policy import USUAL_CAP
 from ctagui.gui.numbers import format_number
 from ctagui.gui.session import Session
-from ctagui.gui.wording import kept_totals
+from ctagui.gui.widgets import plain_label
+from ctagui.gui.wording import exemptions, kept_totals
 from ctagui.table.policy import ALL_TOTALS, Policy
 
 
@@ -29,6 +30,9 @@ class PolicySwitches(QWidget):
         for widget in (self.keep_totals, self.cap):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             row.addWidget(widget)
+        self.exempt = plain_label(role="warning")
+        self.exempt.setToolTip("Given more room to allow a safe table; see What may change")
+        row.addWidget(self.exempt)
         session.table_changed.connect(self._refresh)
         self._refresh()
 
@@ -40,6 +44,8 @@ class PolicySwitches(QWidget):
         self.keep_totals.setChecked(policy.keep_totals is not None)
         self.cap.setText(f"Cap change at {format_number(self._cap)}%")
         self.cap.setChecked(policy.max_change is not None)
+        self.exempt.setText(exemptions(self._session.table))
+        self.exempt.setVisible(bool(self.exempt.text()))
 
     def _switch_totals(self, on: bool) -> None:
         policy = replace(self._session.table.policy, keep_totals=self._level if on else None)

@@ -13,7 +13,7 @@ from ctagui.gui.numbers import counted, format_change, format_number, format_per
 from ctagui.gui.panels.computed import ComputedPanel
 from ctagui.gui.panels.listing import Column, Listing, Row
 from ctagui.gui.panels.out_of_date import OutOfDate
-from ctagui.gui.session import Session
+from ctagui.gui.session import NO_CELLS, Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar
 from ctagui.problem.problem import Status
 from ctagui.problem.quality import cell_changes
@@ -73,7 +73,7 @@ class _Changes:
 class ChangesPanel(ComputedPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._cells: Ints = np.zeros(0, dtype=np.int64)
+        self._cells = NO_CELLS
         self._choosing = False
         self.kind = QComboBox()
         self.kind.setAccessibleName("Which changes to list")
@@ -109,7 +109,7 @@ class ChangesPanel(ComputedPanel):
 
     def present(self, found: _Changes | None) -> None:
         if found is None:
-            self._cells = self._cells[:0]
+            self._cells = NO_CELLS
             self.count.clear()
             self.listing.placeholder = "Protect the table to see which cells change."
             self.listing.show_rows([])

@@ -85,7 +85,7 @@ class HistoryPanel(ComputedPanel):
             distance = "no table" if run.distance is None else format_rough(run.distance)
             name = f"{number} (shown)" if run is shown else str(number)
             finished = run.finished.astimezone().strftime("%d %b %H:%M")
-            texts = (name, finished, wording.describe_policy(run.table.policy), distance)
+            texts = (name, finished, wording.describe_policy(run.table), distance)
             return Row(texts, None, *_RESULTS[run.status])
 
         self.runs.show_lazily(len(runs), row)

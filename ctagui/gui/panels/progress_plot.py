@@ -100,13 +100,14 @@ def _overlap(*lines: tuple[Floats, Floats]) -> list[tuple[Floats, Floats]]:
 def _range(story: Story, settled: float) -> tuple[float, float]:
     """A wild first table or a weak first bound would flatten all the rest, so it is left out.
 
-    Whatever still holds at the moment `settled` is in.
+    Whatever still holds at the moment `settled`, or at the first safe table if later, is in.
     """
     values = [value for _, value in (*story.distances, *story.bounds, *story.objectives)]
     if not values:
         return 0.0, 1.0
     low, high = min(values), max(values)
     if story.distances:
+        settled = max(settled, story.distances[0][0])
         top = _value_at(story.distances, settled)
         bottom = _value_at(story.bounds, settled) if story.bounds else low
         reach = max(top - bottom, 0.02 * top)

@@ -81,7 +81,8 @@ class Story:
             case ClusterFinished(_, state, objective) if self._cluster:
                 self._cluster.state, self._cluster.objective = state, objective
                 self._cluster.ended = now
-                if objective is not None:
+                # A step that polishes a safe table has its distance, which is drawn already.
+                if objective is not None and state not in ("improved", "unchanged"):
                     self.objectives.append((now, objective))
             case Backtrack():
                 self.backtracks.append(now)

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton, QWidget
 
 from ctagui.examples import EXAMPLES
 from ctagui.gui import preferences
-from ctagui.gui.grid.menus import literal
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import make_action
+from ctagui.gui.widgets import literal, make_action
 from ctagui.gui.window.commands import Commands
 from ctagui.gui.window.opening import Opening
 from ctagui.gui.window.workbench import Workbench

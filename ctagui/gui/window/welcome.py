@@ -17,8 +17,7 @@ from PySide6.QtWidgets import (
 
 from ctagui.examples import EXAMPLES, Example
 from ctagui.gui import preferences
-from ctagui.gui.grid.menus import literal
-from ctagui.gui.widgets import IconLabel, plain_label, plain_tip
+from ctagui.gui.widgets import IconLabel, literal, plain_label, plain_tip
 
 _WIDTH = 820
 _RECENT_SHOWN = 5

@@ -5,7 +5,6 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QSplitter, QTabBar, QTabWidget, QWidget
 
 from ctagui.gui import preferences
-from ctagui.gui.grid.menus import literal
 from ctagui.gui.grid.pane import GridPane
 from ctagui.gui.numbers import format_number
 from ctagui.gui.panels.cell import CellPanel
@@ -18,7 +17,7 @@ from ctagui.gui.panels.run import RunPanel
 from ctagui.gui.protection import Protection
 from ctagui.gui.session import Session, result_of
 from ctagui.gui.theme import icon
-from ctagui.gui.widgets import flush_column, plain_tip
+from ctagui.gui.widgets import flush_column, literal, plain_tip
 from ctagui.gui.wording import verdict
 
 _CELL_PANEL_WIDTH = 310

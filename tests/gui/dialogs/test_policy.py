@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialogButtonBox
 
 from ctagui.gui.dialogs.policy import PolicyDialog
 from ctagui.gui.session import Session
@@ -20,7 +19,7 @@ def opened(qtbot, **changes):
 
 
 def confirm(dialog):
-    dialog.buttons.button(QDialogButtonBox.StandardButton.Ok).click()
+    dialog.buttons.main.click()
 
 
 def test_all_choices_are_one_undo_step(qtbot, qtmodeltester):

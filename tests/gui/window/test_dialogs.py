@@ -3,7 +3,7 @@ import re
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QTextDocument
-from PySide6.QtWidgets import QDialogButtonBox, QMenu
+from PySide6.QtWidgets import QMenu
 
 from ctagui.examples import EXAMPLES
 from ctagui.gui import preferences, theme
@@ -28,10 +28,10 @@ def test_settings_are_kept_and_a_missing_solver_is_greyed_out(user, monkeypatch,
     enabled = [dialog.solvers.item(row).isEnabled() for row in range(len(SOLVERS))]
     assert enabled == [solver != "gurobi" for solver in SOLVERS]
     qtmodeltester.check(dialog.solvers)
-    user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults))
+    user.click(dialog.restore)
     dialog.time_limit.selectAll()
     user.qtbot.keyClicks(dialog.time_limit, "5")
-    user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Ok))
+    user.click(dialog.buttons.main)
     assert user.session.job.settings == Settings(time_limit=5)
 
 

@@ -77,3 +77,5 @@ def test_an_impossible_table_shows_its_cells_and_offers_a_way_out(user):
     user.click(panel.buttons[Remedy.RELAX])
     user.finish_run()
     assert user.status.verdict.text().startswith("Safe") and not user.session.highlighted.size
+    assert user.bench.grid.switches.exempt.isVisible()
+    assert "exempt" in texts(user.bench.history.runs, 2)[0]
