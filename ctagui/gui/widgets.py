@@ -154,7 +154,7 @@ class DialogButtons(QDialogButtonBox):
     def __init__(self, dialog: QDialog, verb: str, act: Callable[[], object] | None = None) -> None:
         super().__init__(self.StandardButton.Cancel, dialog)
         self.main = self.addButton(verb, self.ButtonRole.AcceptRole)
-        self.main.setProperty("role", "primary")
+        set_role(self.main, "primary")
         self.main.setDefault(True)
         self.accepted.connect(act or dialog.accept)
         self.rejected.connect(dialog.reject)

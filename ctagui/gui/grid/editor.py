@@ -41,6 +41,7 @@ class ValueEditor(QLineEdit):
         super().__init__(parent)
         self._state, self._arrows_leave = state, False
         self.cell: int | None = None
+        self._table = state.session.table
         self.refusal = plain_label()
         self.refusal.setParent(parent)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -54,7 +55,7 @@ class ValueEditor(QLineEdit):
         if table.total_levels[cell] >= 0:
             self._state.remark.emit(self._why_not(cell))
             return
-        self.cell, self._arrows_leave = cell, typed is not None
+        self.cell, self._table, self._arrows_leave = cell, table, typed is not None
         blank = table.status[cell] == Status.EMPTY
         self.setText(
             typed
@@ -77,9 +78,13 @@ class ValueEditor(QLineEdit):
         """Take the value and close; or say what is wrong with it and stay open."""
         if (cell := self.cell) is None:
             return True
+        if self._table is not self._state.session.table:
+            # Undo has brought up another table, where this cell's number means another cell.
+            self.cancel()
+            return True
         try:
             value = parse_number(self.text()) if self.text().strip() else math.nan
-            table = edits.set_values(self._state.session.table, np.array([cell]), value)
+            table = edits.set_values(self._table, np.array([cell]), value)
         except InputError as error:
             self._refuse(f"{sentence(error)} Esc keeps the old value.")
             return False

@@ -189,7 +189,7 @@ class CellForm(QWidget):
 
     def _commit(self, name: str) -> bool:
         field, session = self.fields[name], self._session
-        if not field.isModified():
+        if not field.isModified() or session.table is not self._table:
             return True
 
         def enter() -> None:

@@ -88,6 +88,17 @@ def test_values_that_the_rules_have_not_seen_give_no_clean_verdict(user, safe_ru
         assert "the rules cannot vouch" in label.text()
 
 
+def test_a_half_typed_value_never_lands_in_the_table_that_undo_brings_up(user, two_runs):
+    session, view, table = user.session, user.bench.grid.view, two_runs[0].table
+    session.edit("Mark", marked(table, ("Lake", "Small"), 9))
+    user.bench.tables.setCurrentIndex(1)
+    user.wait(view.hasFocus)
+    user.qtbot.keyClicks(view, "7")
+    assert view.editor.hasFocus()
+    user.do.undo.trigger()
+    assert [job.table for job in session.jobs] == [table, table]
+
+
 def test_a_run_that_ends_leaves_a_half_typed_level_alone(user, safe_run):
     user.show(safe_run.table)
     user.session.go_to(cell := safe_run.table.cell("Hill", "Small"))
