@@ -84,3 +84,8 @@ def test_the_rules_judge_a_recomputed_total(tmp_path):
     given = ctagui.read(tmp_path / "t.csv", rules="NK(1,75)")
     recomputed = ctagui.read(tmp_path / "t.csv", rules="NK(1,75)", totals="recompute")
     assert (given.table.upl[0], recomputed.table.upl[0]) == (0, 20)
+
+
+def test_decimals_are_a_whole_number():
+    with pytest.raises(ctagui.InputError, match="decimals must be"):
+        ctagui.read("table.csv", decimals=1.5)

@@ -12,11 +12,12 @@ from ctagui.formats.export import summary
 from ctagui.formats.writing import Export, Format, check_exports, format_for
 from ctagui.table.options import wrong_totals
 
-_OUTPUTS = (Format.PROJECT, Format.JJ, Format.TAB)
+# Each format, and the options that it has no place for.
+_LOST = {Format.PROJECT: (), Format.JJ: ("decimals",), Format.TAB: ("decimals", "max_change")}
 
 
 def run(arguments: Namespace) -> int:
-    export = Export(arguments.output, format_for(arguments.output, _OUTPUTS))
+    export = Export(arguments.output, format_for(arguments.output, list(_LOST)))
     check_outputs([export.path], [arguments.input])
     jobs = read_input(arguments)
     if export.format is Format.PROJECT and arguments.table is None:
@@ -30,6 +31,9 @@ def run(arguments: Namespace) -> int:
         if arguments.totals is None:
             show_notes(wrong_totals(job.table, "The table does not add up, and is kept as it is:"))
         say(f"{job.name}: {summary.size(job.table)}")
+    if lost := [name for name in _LOST[export.format] if getattr(arguments, name) is not None]:
+        flags = " or ".join(f"--{name.replace('_', '-')}" for name in lost)
+        show_notes([f"{export.path.name} cannot hold {flags}; repeat that when protecting."])
     if export.format is Format.PROJECT:
         save_project(jobs, export.path)
     else:

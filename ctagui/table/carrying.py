@@ -108,9 +108,8 @@ def _notes(old: Table, new: Table, by_hand: Flags, sensitive: Flags) -> list[str
             "Their protection levels grow with the values, and never shrink."
         )
     if (waived := by_hand & ~sensitive & (new.status == Status.SENSITIVE)).any():
-        others = f" and {waived.sum() - 1:,} more" if waived.sum() > 1 else ""
         notes.append(
-            f"The new data make {new.cell_name(int(waived.argmax()))}{others} sensitive, but a "
+            f"The new data make {new.cell_names(np.flatnonzero(waived))} sensitive, but a "
             "cell that was marked safe or frozen by hand keeps its mark and is not protected."
         )
     return notes

@@ -59,7 +59,7 @@ def value_warnings(before: Table, after: Table) -> list[str]:
         "Now out of bounds": moved & outside & (after.status != Status.EMPTY),
     }
     return [
-        f"{cause}: {name_cells(after, np.flatnonzero(cells))}."
+        f"{cause}: {after.cell_names(np.flatnonzero(cells))}."
         for cause, cells in causes.items()
         if cells.any()
     ]
@@ -139,9 +139,7 @@ def set_weight(table: Table, cells: Ints, weight: float | None) -> Table:
 
 
 def name_cells(table: Table, cells: Ints) -> str:
-    """The first cell by name, and how many follow it."""
-    others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
-    return table.cell_name(int(cells[0])) + others
+    return table.cell_names(cells)
 
 
 def _percent_levels(table: Table, cells: Ints, percent: float) -> Floats:

@@ -1,6 +1,6 @@
 """The names of `Table.facts`, which projects store, and facts that come as columns of a table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +50,14 @@ def known_tops(table: Table, prefix: str = "") -> int:
     """How many of each cell's largest contributions the table has."""
     ranks = range(1, len(table.facts) + 2)
     return next(rank for rank in ranks if prefix + top(rank) not in table.facts) - 1
+
+
+def of_missing_codes(unknown: Iterable[Sequence[bool]]) -> dict[str, Floats]:
+    """The fact MISSING_CODE, if any cell has it, from each dimension's codes for "unknown"."""
+    missing = np.zeros(1, dtype=bool)
+    for codes in unknown:
+        missing = np.logical_or.outer(missing, codes).ravel()
+    return {MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
 
 
 def with_contributors(table: Table, count: Floats | None, tops: Sequence[Floats] = ()) -> Table:

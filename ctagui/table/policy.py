@@ -33,7 +33,7 @@ class Policy:
     absorb: bool = False
 
     def __post_init__(self) -> None:
-        if self.decimals is not None and not 0 <= self.decimals < MAX_DIGITS:
+        if self.decimals not in (None, *range(MAX_DIGITS)):
             raise InputError(f"decimals must be from 0 to {MAX_DIGITS - 1}, not {self.decimals}")
         if self.weighting not in WEIGHTINGS:
             raise InputError(f"weights must be {', '.join(WEIGHTINGS)}, not '{self.weighting}'")

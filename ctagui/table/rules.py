@@ -21,6 +21,7 @@ from ctagui.table.rule_notation import (
 from ctagui.table.sensitivity import (
     Catch,
     dominance,
+    least_level_decimals,
     percent_levels,
     prior_posterior,
     requested,
@@ -90,22 +91,18 @@ class Ruling:
 
     @property
     def notes_on_marks(self) -> tuple[str, ...]:
-        notes = []
+        notes, named = [], self.table.cell_names
         if self.overruled.size:
             notes.append(
-                f"{NOTE_OPENING} catch {self._named(self.overruled)}, but a cell that is frozen, "
+                f"{NOTE_OPENING} catch {named(self.overruled)}, but a cell that is frozen, "
                 "or marked safe by hand, keeps its mark and is not protected."
             )
         if self.short.size:
             notes.append(
-                f"{NOTE_OPENING} ask for more protection in {self._named(self.short)}, but a cell "
+                f"{NOTE_OPENING} ask for more protection in {named(self.short)}, but a cell "
                 "marked by hand keeps its levels."
             )
         return tuple(notes)
-
-    def _named(self, cells: Ints) -> str:
-        others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
-        return self.table.cell_name(int(cells[0])) + others
 
 
 def apply_rules(table: Table, rules: str | Iterable[str]) -> Table:
@@ -216,7 +213,7 @@ def with_manual_levels(table: Table, cells: Flags, rules: Sequence[Rule]) -> Tab
 def _two_sided(table: Table, levels: Floats, rules: Sequence[Rule]) -> tuple[Floats, Floats]:
     """A zero can only be protected upwards, by the range of the ZERO rule."""
     zero = table.values == 0
-    reach = max(float(setting(rules, "ZERO") or 0), 1 / 10**table.decimals)
+    reach = max(float(setting(rules, "ZERO") or 0), 1 / 10 ** least_level_decimals(table))
     return np.where(zero, 0.0, levels), np.where(zero, reach, levels)
 
 

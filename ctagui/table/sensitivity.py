@@ -67,6 +67,13 @@ def requested(table: Table, cells: Ints, prefix: str, code: int, share: Fraction
     return asked
 
 
+def least_level_decimals(table: Table) -> int:
+    """A level is at least one unit of this decimal. Those that weights add do not count."""
+    if facts.WEIGHTED_COUNT in table.facts and table.policy.decimals is not None:
+        return min(table.decimals, table.policy.decimals)
+    return table.decimals
+
+
 def percent_levels(table: Table, cells: Ints, percent: Fraction) -> Floats:
     """That percentage of each cell's absolute value."""
     sizes = np.abs(table.values[cells])
@@ -137,7 +144,8 @@ def _whole(numbers: Floats, decimals: int) -> _Whole:
 def _rounded_up(table: Table, numerators: _Whole, denominators: _Whole | int) -> Floats:
     """Each quotient as a decimal of at most 15 digits, and at least one unit of the table."""
     scale = 10 ** (table.decimals + _EXTRA_DECIMALS)
-    units = np.maximum(-(-numerators * scale // denominators), 10**_EXTRA_DECIMALS)
+    least = scale // 10 ** least_level_decimals(table)
+    units = np.maximum(-(-numerators * scale // denominators), least)
     for cell in np.flatnonzero(units >= 10**MAX_DIGITS).tolist():
         step = 10 ** (len(str(units[cell])) - MAX_DIGITS)
         units[cell] = -(-units[cell] // step) * step

@@ -32,10 +32,8 @@ def stale_warning(table: Table) -> str | None:
     cells = stale_cells(table)
     if not cells.size:
         return None
-    inner = cells[~table.is_total[cells]]
-    first = table.cell_name(int(inner[0] if inner.size else cells[0]))
-    others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
+    named = table.cell_names(cells[np.argsort(table.is_total[cells], kind="stable")])
     return (
-        f"{first}{others} changed after the contributors were counted, so the sensitivity rules "
+        f"{named} changed after the contributors were counted, so the sensitivity rules "
         "cannot vouch for the status and levels there. Check them by hand, or read corrected data."
     )

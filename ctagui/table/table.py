@@ -125,6 +125,11 @@ class Table:
             return f"cell {self.dimensions[0].codes[cell]}"
         return " / ".join(map(Dimension.caption, self.dimensions, self.categories(cell)))
 
+    def cell_names(self, cells: Ints) -> str:
+        """The first cell by name, and how many follow it."""
+        others = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
+        return self.cell_name(int(cells[0])) + others
+
     @cached_property
     def equations(self) -> Equations:
         return _grid_equations(self.dimensions) if self.listed_sums is None else self.listed_sums

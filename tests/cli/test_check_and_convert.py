@@ -78,3 +78,12 @@ def test_convert_reports_wrong_totals_and_refuses_them_on_request(folder, ctagui
 def test_convert_writes_no_publication(folder, ctagui, words):
     assert ctagui(f"convert table.csv {words}")[0] == 2
     assert [path.name for path in folder.iterdir()] == ["table.csv"]
+
+
+@pytest.mark.parametrize(
+    ("out", "lost"), [("a.jj", "--decimals"), ("a.tab", "--decimals or --max-change")]
+)
+def test_convert_names_the_options_that_a_format_cannot_hold(folder, ctagui, out, lost):
+    code, _, err = ctagui(f"convert table.csv -o {out} --decimals 1 --max-change 9")
+    assert code == 0
+    assert f"{out} cannot hold {lost};" in err

@@ -45,13 +45,10 @@ def read_spanning(
         check_shape([len(dimension) for dimension in dimensions])
     except InputError as error:
         raise InputError(error.cause, data.path) from None
-    categories, missing = [], np.zeros(1, dtype=bool)
-    for variable, dimension in zip(variables, dimensions, strict=True):
-        categories.append(_categories(data, variable, dimension))
-        unknown = [code in variable.missing for code in dimension.codes]
-        missing = np.logical_or.outer(missing, unknown).ravel()
-    found = {facts.MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
-    return Spanning(dimensions, tuple(categories), found, tuple(notes))
+    pairs = list(zip(variables, dimensions, strict=True))
+    categories = tuple(_categories(data, *pair) for pair in pairs)
+    found = facts.of_missing_codes([code in v.missing for code in d.codes] for v, d in pairs)
+    return Spanning(dimensions, categories, found, tuple(notes))
 
 
 def category_of(dimension: Dimension, text: str) -> int | None:

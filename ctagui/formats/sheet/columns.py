@@ -13,6 +13,7 @@ from ctagui.formats.sheet.words import (
     is_period,
     is_total_word,
     listed,
+    role_of,
     squeezed,
 )
 from ctagui.formats.text import tidy
@@ -87,12 +88,20 @@ class Columns:
         return (few and len(codes) < 200) or (not last and all(map(is_period, codes)))
 
     def spans_the_table(self, at: int, value: int) -> bool:
-        """Whether it crosses the other columns before the values, whatever its heading says."""
+        """Whether a column before the values tells the rows apart, whatever its heading says."""
         if at >= value:
             return False
-        count, others = len(self.region.body), [self.axis(i) for i in range(value) if i != at]
-        recurring = max(combinations(others, count).max() + 1, len(self.axis(at).codes))
-        return bool(recurring * 4 <= count * 3) and tell_apart([*others, self.axis(at)], count)
+        others = [
+            self.axis(other)
+            for other, heading in enumerate(self.headings)
+            if other != at and (other < value or (not role_of(heading) and self.holds_codes(other)))
+        ]
+        count, axis = len(self.region.body), self.axis(at)
+        if tell_apart(others, count) or not tell_apart([*others, axis], count):
+            return False
+        # One repeated cell is more likely a slip, unless the file is in the standard form.
+        is_crossed = 4 * max(combinations(others, count).max() + 1, len(axis.codes)) <= 3 * count
+        return bool(is_crossed) or {"value", "status"} <= set(map(squeezed, self.headings))
 
     @property
     def _top(self) -> int:

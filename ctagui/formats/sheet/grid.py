@@ -30,7 +30,9 @@ from ctagui.formats.sheet.words import (
     role_of,
     squeezed,
 )
-from ctagui.limits import MAX_DEPTH, check_shape
+from ctagui.limits import MAX_DEPTH, MAX_DIMENSIONS, check_shape
+
+_SAMPLE_ROWS = 500
 
 
 def label_columns(sheet: Sheet, region: Region) -> int:
@@ -42,7 +44,19 @@ def label_columns(sheet: Sheet, region: Region) -> int:
             break
         count += 1
     headed = (sheet.cells[np.ix_(region.header, region.columns)] != 0).any(axis=0)
-    return max(count, int(headed.argmax()))
+    return max(count, int(headed.argmax()), _columns_with_totals(sheet, region))
+
+
+def _columns_with_totals(sheet: Sheet, region: Region) -> int:
+    """How far to the right a row of figures says Total, which shows that numbers are codes."""
+    rows = np.concatenate([region.body[:_SAMPLE_ROWS], region.body[-_SAMPLE_ROWS:]])
+    columns = region.columns[:-1][:MAX_DIMENSIONS]
+    rows = rows[sheet.kinds(rows, region.columns[-1:])[0][:, 0]]
+    for count in range(len(columns), 1, -1):
+        texts = np.unique(sheet.cells[rows, columns[count - 1]]).tolist()
+        if any(sheet.texts[at].strip().casefold() == "total" for at in texts):
+            return count
+    return 1
 
 
 def read_grid(sheet: Sheet, region: Region, account: Account, levels: Sheet | None) -> Entries:
@@ -80,7 +94,9 @@ def _without_asides(sheet: Sheet, region: Region, left: int, account: Account) -
         return columns
     headings = [sheet.text(region.header[0], column) for column in columns.tolist()]
     aside = np.array([is_share(heading) for heading in headings])
-    aside[-1] |= region.wordy[-1] and not sheet.kinds(region.body[:500], columns[-1:])[0].any()
+    aside[-1] |= (
+        region.wordy[-1] and not sheet.kinds(region.body[:_SAMPLE_ROWS], columns[-1:])[0].any()
+    )
     if aside.all() or not aside.any():
         return columns
     account.doubt(f"These columns were not used: {listed(compress(headings, aside))}.")

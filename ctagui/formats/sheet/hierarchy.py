@@ -252,7 +252,10 @@ class _Finder:
         else:
             top = self._total or self._account.choices.total or TOTAL
             parent_of = dict(_as_tree(read_hrc(Path(source), self._axis.name, top)).parent_of)
-        parent_of = _pruned(parent_of, present, keep_absent=not _is_table(source))
+        # 08 stays if the table has an 8 that the file lacks, so that the refusal can name both.
+        unknown = set(map(_bare, present - parent_of.keys())) - {""}
+        wanted = present | {code for code in parent_of if _bare(code) in unknown}
+        parent_of = _pruned(parent_of, wanted, keep_absent=not _is_table(source))
         if MISSING in present:
             parent_of.setdefault(MISSING, "")
         strangers = [code for code in self._axis.codes if code not in parent_of]

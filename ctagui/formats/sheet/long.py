@@ -9,7 +9,7 @@ from ctagui.formats.numbers import is_number
 from ctagui.formats.options import NO_COLUMN, ReadOptions
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.cells import Sheet
-from ctagui.formats.sheet.columns import Columns, split_dimension
+from ctagui.formats.sheet.columns import Columns
 from ctagui.formats.sheet.dimensions import guess_dimensions
 from ctagui.formats.sheet.entries import Axis, Entries, tell_apart
 from ctagui.formats.sheet.levels import filled_down, joined, labelled
@@ -24,8 +24,6 @@ from ctagui.formats.sheet.words import (
     squeezed,
 )
 from ctagui.table.rule_notation import parse_rules, setting
-
-__all__ = ["COUNT_OF_RECORDS", "RECORD_ROLES", "TABLE_ROLES", "read_long", "split_dimension"]
 
 TABLE_ROLES = ("value", "status", "lpl", "upl", "lower", "upper", "cost", "frequency")
 RECORD_ROLES = ("value", "sample_weight", "holding", "request")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctagui.arrays import Flags, Floats, Ints
+from ctagui.arrays import Floats, Ints
 from ctagui.errors import InputError
 from ctagui.formats.sheet.account import Account
 from ctagui.formats.sheet.entries import Axis, Entries, Field, read_axis
@@ -54,8 +54,7 @@ def tabulated(entries: Entries, account: Account, known: Sequence[Dimension]) ->
         requests=None if requests is None else requests[kept].astype(np.int64),
     )
     table = tabulate(dimensions, records, options.rules)
-    missing = _missing_cells(dimensions)
-    found = {facts.MISSING_CODE: missing.astype(np.float64)} if missing.any() else {}
+    found = facts.of_missing_codes([code == MISSING for code in d.codes] for d in dimensions)
     return replace(table, value_name=entries.value_name, facts={**table.facts, **found})
 
 
@@ -72,13 +71,6 @@ def _with_missing(axis: Axis, account: Account) -> Axis:
     account.doubt(f"{count:,} of the records have no {axis.name} and count under '{MISSING}'.")
     parent_of = axis.parent_of and {**axis.parent_of, MISSING: ""}
     return replace(axis.recoded([code or MISSING for code in axis.codes]), parent_of=parent_of)
-
-
-def _missing_cells(dimensions: Sequence[Dimension]) -> Flags:
-    missing = np.zeros(1, dtype=bool)
-    for dimension in dimensions:
-        missing = np.logical_or.outer(missing, [c == MISSING for c in dimension.codes]).ravel()
-    return missing
 
 
 def _holdings(field: Field) -> Ints:

@@ -94,7 +94,8 @@ def _guess_layout(sheet: Sheet, region: Region, account: Account) -> str:
         return "grid"
     left, roles = label_columns(sheet, region), set(map(role_of, headings))
     figures = [headings[at] for at in range(left, len(headings)) if not region.wordy[at]]
-    has_total = any(map(is_like_a_total, figures)) and not roles & {"frequency", "top", "status"}
+    about_cells = {"frequency", "top", "status"}.intersection(map(role_of, headings[left:]))
+    has_total = any(map(is_like_a_total, figures)) and not about_cells
     if "value" in roles or len(figures) < 2:
         return "long"
     if all(map(is_period, figures)) or (has_total and len(figures) > 2):

@@ -7,7 +7,7 @@ from ctagui.errors import InputError
 from ctagui.formats.cta import save_project
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.reading import read_jobs
-from tests.sheets import LONG, read, value
+from tests.sheets import LONG, read, value, written
 
 RECORDS = "trade,sales,weight\nFarms,100,1.5\nFarms,40,2\nShops,7,1\n"
 
@@ -50,6 +50,19 @@ def test_a_column_that_spans_the_table_is_a_dimension_by_any_name(tmp_path, firs
     assert names(job) == [first, second]
 
 
+def test_a_standard_file_may_have_one_dimension_of_numbers_by_any_name(tmp_path):
+    assert names(read(tmp_path, "count,value,status\n1,36,s\n4,78,s\n2,96,u")) == ["count"]
+    assert names(read(tmp_path, "freq,value,status,r\n1,36,s,a\n4,78,s,b\n2,96,u,c")) == ["r"]
+
+
+def test_a_column_of_numbers_with_totals_among_them_labels_the_rows_of_a_grid(tmp_path):
+    rows = ["Total,Total,35,15,20", "Total,1,14,5,9", "Total,2,21,10,11", "a,Total,9,4,5"]
+    rows += ["a,1,3,1,2", "a,2,6,3,3", "b,Total,26,11,15", "b,1,11,4,7", "b,2,15,7,8"]
+    job = read(tmp_path, "\n".join(["area,n,Total,S,L", *rows]))
+    assert job.table.shape == (3, 3, 3)
+    assert value(job.table, "b", "2", "L") == 8
+
+
 def test_a_count_does_not_become_a_dimension_to_excuse_a_repeated_cell(tmp_path):
     with pytest.raises(InputError, match="a occurs twice"):
         read(tmp_path, "r,freq,value\na,1,10\nb,2,20\nc,3,30\na,4,40")
@@ -80,11 +93,23 @@ def test_a_total_under_a_name_of_its_own_is_pointed_out_in_a_small_table(tmp_pat
     assert "No cell has the code 'EZ' (--total)." in read(tmp_path, text, total="EZ").notes
 
 
+def test_a_code_that_lost_its_zero_is_refused_with_the_likely_one(tmp_path):
+    levels = written(tmp_path, "section,division\nB,08\nC,10\n", "nace.csv")
+    with pytest.raises(InputError, match="which has '08'"):
+        read(tmp_path, "nace,value\n8,5\n10,7", hierarchies={"nace": str(levels)})
+
+
 def test_the_weighting_rule_finds_the_sampling_weights(tmp_path):
     options = {"microdata": True, "dims": ("trade",), "value": "sales", "rules": ("WGT(1)",)}
     assert value(read(tmp_path, RECORDS, **options).table, "Farms") == 230
     with pytest.raises(InputError, match="--sample-weight"):
         read(tmp_path, RECORDS.replace("weight", "w"), **options)
+
+
+def test_weights_do_not_make_the_least_level_finer_than_the_data(tmp_path):
+    text, rules = "trade,sales,weight\nFarms,1,1.25\nShops,0,1.5\n", ("WGT(1)", "FREQ(2,10)")
+    table = read(tmp_path, text, microdata=True, dims=("trade",), rules=rules).table
+    assert table.upl.tolist() == [0, 1, 1]
 
 
 def test_a_column_is_not_summed_unasked_in_silence(tmp_path):
