@@ -152,7 +152,7 @@ class DialogButtons(QDialogButtonBox):
     """Cancel, and the `main` button that says `verb` and accepts the dialog or calls `act`."""
 
     def __init__(self, dialog: QDialog, verb: str, act: Callable[[], object] | None = None) -> None:
-        super().__init__(self.StandardButton.Cancel, dialog)
+        super().__init__(self.StandardButton.Cancel)
         self.main = self.addButton(verb, self.ButtonRole.AcceptRole)
         set_role(self.main, "primary")
         self.main.setDefault(True)

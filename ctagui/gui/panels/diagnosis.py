@@ -96,7 +96,12 @@ def _wrong_totals(table: Table, found: Discrepancies) -> Diagnosis:
     count = int(pressing.sum()) or len(found)
     headline = f"{counted(count, 'sum')} {'does' if count == 1 else 'do'} not add up"
     if pressing.any():
-        headline += ". Correct the values, or choose a remedy."
+        # Subtotals that are taken for parts count twice. No remedy would protect the true sums.
+        sizes = np.abs(table.values[found.totals])
+        if (pressing & (sizes > 0) & (np.abs(found.differences) >= sizes / 2)).any():
+            headline += ", some by far. If a hierarchy is missing, import the file again with it."
+        else:
+            headline += ". Correct the values, or choose a remedy."
         cells, remedies = np.unique(found.totals[pressing]), (Remedy.RECOMPUTE, Remedy.ABSORB)
         return Diagnosis(table, headline, "error", len(found), row, cells, remedies)
     headline += ", within rounding" if found.within_rounding.all() else ""

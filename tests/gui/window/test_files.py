@@ -288,6 +288,6 @@ def test_import_choices_are_unsaved_work(user, tmp_path):
     user.do.import_.trigger()
     dialog = user.dialog(ImportDialog)
     user.wait(dialog.open_button.isEnabled)
-    user.click(dialog.open_button)
+    user.qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
     user.wait(lambda: user.session.source == path)
     assert user.window.isWindowModified()

@@ -79,3 +79,10 @@ def test_an_impossible_table_shows_its_cells_and_offers_a_way_out(user):
     assert user.status.verdict.text().startswith("Safe") and not user.session.highlighted.size
     assert user.bench.grid.switches.exempt.isVisible()
     assert "exempt" in texts(user.bench.history.runs, 2)[0]
+
+
+def test_a_total_that_is_far_out_points_to_a_missing_hierarchy(user):
+    table, total = region_by_size(), ("Total", "Total")
+    for share, hinted in ((0.5, True), (0.9, False)):
+        user.show(with_cell(table, total, values=int(share * table.values[table.cell(*total)])))
+        assert ("hierarchy" in user.bench.problems.headline.text()) == hinted

@@ -14,7 +14,7 @@ from ctagui.solve.settings import Settings
 from ctagui.table import edits
 from ctagui.table.facts import COUNT
 from tests.gui.window.driving import texts
-from tests.tables import marked
+from tests.tables import marked, region_by_size
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def two_runs(user, safe_run):
     later = first.finished + timedelta(minutes=1)
     second = replace(safe_run, rules=("P(15,1)",), settings=Settings(seed=2), finished=later)
     job = Job(first.table, rules=second.rules, settings=second.settings, runs=(first, second))
-    user.session.open([job, Job(first.table)])
+    user.session.open([job, Job(region_by_size())])
     return first, second
 
 
@@ -89,14 +89,15 @@ def test_values_that_the_rules_have_not_seen_give_no_clean_verdict(user, safe_ru
 
 
 def test_a_half_typed_value_never_lands_in_the_table_that_undo_brings_up(user, two_runs):
-    session, view, table = user.session, user.bench.grid.view, two_runs[0].table
-    session.edit("Mark", marked(table, ("Lake", "Small"), 9))
+    session, view = user.session, user.bench.grid.view
+    tables = [job.table for job in session.jobs]
+    session.edit("Mark", marked(session.table, ("Lake", "Small"), 9))
     user.bench.tables.setCurrentIndex(1)
     user.wait(view.hasFocus)
     user.qtbot.keyClicks(view, "7")
     assert view.editor.hasFocus()
     user.do.undo.trigger()
-    assert [job.table for job in session.jobs] == [table, table]
+    assert [job.table for job in session.jobs] == tables
 
 
 def test_a_run_that_ends_leaves_a_half_typed_level_alone(user, safe_run):
