@@ -17,9 +17,9 @@ def alongside(work: Callable[[], Result]) -> Future[Result]:
     return future
 
 
-def give_up_after(clock: Clock, work: Callable[[], Result]) -> Result | None:
-    """For a solver that may overrun its time limit. It is left running until the process ends."""
+def result_in_time(future: Future[Result], clock: Clock) -> Result | None:
+    """None if the time runs out first. The work then goes on, at most until the process ends."""
     try:
-        return alongside(work).result(timeout=max(clock.left, 0))
+        return future.result(timeout=max(clock.left, 0))
     except TimeoutError:
         return None

@@ -1,5 +1,6 @@
 """Finds out why a problem has no safe table, by solving two elastic versions of its model."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,10 +24,14 @@ _SMALL_MODEL = 2000
 _POLISH_SECONDS = 2.0
 
 
-def diagnose(problem: Problem, settings: Settings, clock: Clock) -> Conflict:
+def diagnose(problem: Problem, settings: Settings, clock: Clock) -> Iterator[Conflict]:
+    """First the cells that cannot be protected, then the same with a relaxation if there is one."""
     model, start = model_of(problem)
     model = replace(model, weights=np.full(len(model), _ORDINARY_WEIGHT))
-    unprotectable = _unprotectable(model, settings, clock.share(0.5))
+    unprotectable: tuple[int, ...] = ()
+    if (nearest := _most_protected(model, settings, clock.share(0.5))) is not None:
+        unprotectable = tuple(np.flatnonzero(model.unprotected(nearest)).tolist())
+        yield Conflict(unprotectable, ())
     # Empty cells stay empty, and a table with no negative value gets none.
     floor = -np.inf if (problem.values < 0).any() else -start.astype(np.float64)
     movable = problem.status != Status.EMPTY
@@ -36,32 +41,32 @@ def diagnose(problem: Problem, settings: Settings, clock: Clock) -> Conflict:
         high=np.where(movable, np.inf, model.high),
     )
     limited = np.flatnonzero((wide.low < model.low) | (wide.high > model.high))
-    plain = replace(model, down=0 * wide.weights, up=0 * wide.weights)
-    # Bounds cross where no whole unit lies between them.
-    plain = replace(plain, low=np.minimum(plain.low, plain.high))
-    changes = _cheapest(_shadowed(wide, plain, limited, np.ones(len(limited))), settings, clock)
-    if changes is None:
-        return Conflict(unprotectable, ())
-    changes = changes[: len(model)]
-    values = from_units(start + changes.astype(np.int64), problem.decimals)
-    beyond = np.flatnonzero((changes < model.low) | (changes > model.high))
-    return Conflict(unprotectable, tuple(Relaxation(c, float(values[c])) for c in beyond.tolist()))
+    elastic = _shadowed(wide, _without_levels(model), limited, np.ones(len(limited)))
+    hint = None if nearest is None else np.pad(nearest, (0, 2 * len(limited)))
+    if (changes := _cheapest(elastic, settings, clock, hint)) is not None:
+        changes = changes[: len(model)]
+        values = from_units(start + changes.astype(np.int64), problem.decimals)
+        beyond = np.flatnonzero((changes < model.low) | (changes > model.high)).tolist()
+        yield Conflict(unprotectable, tuple(Relaxation(c, float(values[c])) for c in beyond))
 
 
-def _unprotectable(model: Model, settings: Settings, clock: Clock) -> tuple[int, ...]:
-    """The cells that fall short when as much as possible of each cell's level is met."""
+def _most_protected(model: Model, settings: Settings, clock: Clock) -> Floats | None:
+    """Changes that meet as much as possible of each cell's level."""
     cells, unbounded = model.open, np.full(len(model), np.inf)
-    plain = replace(model, down=0 * model.weights, up=0 * model.weights)
     levels = np.minimum(model.down, model.up)[cells]
     protected = replace(model, low=-unbounded, high=unbounded)
     # Small and large cells count alike, as far as a solver's precision allows.
     weights = np.minimum(levels.max(initial=1) / levels.clip(1), 1000)
-    changes = _cheapest(_shadowed(plain, protected, cells, weights), settings, clock)
-    if changes is None:
-        return ()
-    return tuple(
-        cells[((changes[cells] < model.up[cells]) & (changes[cells] > -model.down[cells]))].tolist()
+    changes = _cheapest(
+        _shadowed(_without_levels(model), protected, cells, weights), settings, clock
     )
+    return None if changes is None else changes[: len(model)]
+
+
+def _without_levels(model: Model) -> Model:
+    none = np.zeros(len(model))
+    # Bounds cross where no whole unit lies between them.
+    return replace(model, down=none, up=none, low=np.minimum(model.low, model.high))
 
 
 def _shadowed(model: Model, wishes: Model, cells: Ints, weights: Floats) -> Model:
@@ -85,14 +90,22 @@ def _shadowed(model: Model, wishes: Model, cells: Ints, weights: Floats) -> Mode
     )
 
 
-def _cheapest(model: Model, settings: Settings, clock: Clock) -> Floats | None:
+def _cheapest(
+    model: Model, settings: Settings, clock: Clock, hint: Floats | None = None
+) -> Floats | None:
     if (reduced := presolve(model)) is None:
         return None
     if not len(reduced.model):
         return reduced.settled
     small = len(reduced.model) <= _SMALL_MODEL
     search = Search(reduced.model, replace(settings, gap=1.0), clock)
-    search.offer(Dive(reduced.model, clock).finish(singly=100 if small else 0))
+    dive = Dive(reduced.model, clock)
+    if small:
+        search.offer(dive.finish(singly=100))
+    elif hint is None:
+        search.offer(dive.finish(singly=0, batch=len(model)))
+    else:
+        search.offer(dive.nearly(reduced.model.directions(reduced.contract(hint))))
     if search.best is not None:
         search.clock = clock.at_most(_POLISH_SECONDS)
     if small or search.best is None:

@@ -33,7 +33,8 @@ def answer(request: Request, send: Callable[[Message], None]) -> None:
     if search is None or search.bound == math.inf:
         send(Infeasible())
         send(Stage("Finding the cells that are in the way"))
-        send(diagnose(problem, settings, clock))
+        for conflict in diagnose(problem, settings, clock):
+            send(conflict)
         send(Finished(out_of_time=False))
     else:
         send(Finished(out_of_time=not search.done and (search.cut_short or clock.left <= 0)))
@@ -63,7 +64,7 @@ def _solve(request: Request, clock: Clock, send: Callable[[Message], None]) -> S
     search.prove(reduced.model.own_cost)
     if not len(reduced.model):
         search.offer(np.zeros(0))
-    elif settings.method == "branch-and-cut":
+    elif settings.method == "branch-and-cut" or not reduced.model.open.size:
         branch_and_cut(search)
     elif settings.method == "fix-and-relax":
         fix_and_relax(search, _clusters(request, reduced))

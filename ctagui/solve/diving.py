@@ -11,6 +11,7 @@ from ctagui.solve.model import Model
 _UP, _UNDECIDED, _DOWN = 1, 0, -1
 _BATCH_GROWTH = 1.3
 _BACKTRACKS = 30
+_MANY_TERMS = 5_000
 # A trial may leave a cell short of its level, at this many times the dearest cell's weight.
 _SHORTFALL_COST = 100
 
@@ -34,7 +35,9 @@ class Dive:
         self._room = model.rise_room / self._unit, model.fall_room / self._unit
         self._terms = model.matrix[:, cells]
         self._sides = np.zeros(len(cells), dtype=np.int64)
-        self._lp = lp = LinearProgram()
+        # From three dimensions on, the simplex method is slow to find its first basis.
+        interior = model.matrix.nnz > max(2.6 * len(model), _MANY_TERMS)
+        self._lp = lp = LinearProgram(interior=interior)
         rhs = (model.rhs - model.matrix @ model.least) / self._unit
         lp.add_rows(rhs, rhs)
         self._rises = lp.add_columns(weights, 0 * weights, self._room[0], model.matrix)
@@ -59,13 +62,14 @@ class Dive:
         return self.finish(singly=0)
 
     def finish(
-        self, *, singly: int, luck: Floats | float = 1.0, cutoff: float = np.inf
+        self, *, singly: int, batch: float = 1, luck: Floats | float = 1, cutoff: float = np.inf
     ) -> Floats | None:
-        """Decide the dearest unprotected cells first: `singly` of them alone, then in batches.
+        """Decide the dearest unprotected cells first: `singly` of them alone, then in batches that
+        grow from `batch`.
 
         Gives up once the cost is above `cutoff`. `luck` scales each open cell's priority.
         """
-        model, batch, backtracks = self.model, 1.0, 0
+        model, backtracks = self.model, 0
         priority = (self._up + self._down) * model.weights[model.open] ** 0.5 * luck
         try:
             self._solve()
@@ -73,7 +77,7 @@ class Dive:
                 if model.own_cost + self._lp.objective * self._unit * self._weight > cutoff:
                     return None
                 singly -= 1
-                batch = min(batch * _BATCH_GROWTH, len(priority)) if singly < 0 else 1
+                batch = min(batch * _BATCH_GROWTH, len(priority)) if singly < 0 else batch
                 waiting = waiting[np.argsort(-priority[waiting], kind="stable")]
                 cells = self._apart(waiting[: int(batch)])
                 if not (len(cells) > 1 and self._decide_many(cells)) and not self._decide_one(
@@ -141,7 +145,10 @@ class Dive:
 
     def _allow_shortfall(self, cells: Ints, sides: Ints) -> None:
         columns = np.concatenate([self._short_up[cells], self._short_down[cells]])
-        room = np.where(np.concatenate([sides == _UP, sides == _DOWN]), np.inf, 0.0)
+        # Short of its level, but never past its bound on the other side.
+        width, own = self._up[cells] + self._down[cells], self.model.open[cells]
+        reach = np.concatenate([width + self._room[1][own], width + self._room[0][own]])
+        room = np.where(np.concatenate([sides == _UP, sides == _DOWN]), reach, 0.0)
         self._lp.bound_columns(columns, np.zeros(len(columns)), room)
 
     def _decide(self, cells: Ints, sides: Ints) -> None:

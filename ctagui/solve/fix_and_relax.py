@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctagui.arrays import Flags, Ints
-from ctagui.solve.alongside import give_up_after
+from ctagui.arrays import Ints
+from ctagui.solve.alongside import alongside, result_in_time
+from ctagui.solve.auto.imbalance import Imbalance, likely_prices
+from ctagui.solve.auto.pricing import QUICK_SWEEPS, Pricing
 from ctagui.solve.big_m import safely_boxed
 from ctagui.solve.branch_and_cut import branch_and_cut
 from ctagui.solve.clock import Clock
@@ -26,7 +28,7 @@ def fix_and_relax(search: Search, clusters: list[Ints]) -> None:
     if search.over:
         return
     # The last table takes longer than this first one if directions are still to be settled.
-    reserve = min(6 * (began - search.clock.left), search.clock.left / 3)
+    reserve = min(0.2 + 10 * (began - search.clock.left), search.clock.left / 2)
     search.report(Stage("Fix-and-relax"))
     steps = _Steps(search, clusters, Clock(search.clock.deadline - reserve))
     steps.run()
@@ -35,9 +37,8 @@ def fix_and_relax(search: Search, clusters: list[Ints]) -> None:
     if not steps.finished:
         search.cut_short = True
         search.report(Stage("Settling the remaining directions"))
-        search.offer(Dive(search.model.decided(*steps.fixed()), search.clock).finish(singly=0))
-    else:
-        search.offer_directions(steps.upward)
+        steps.settle_cheaply()
+    search.offer(Dive(search.model, search.clock).nearly(steps.upward))
     if search.best is None:
         # These directions allow no table at the published decimals, but others may.
         branch_and_cut(search)
@@ -56,9 +57,15 @@ class _Steps:
     def finished(self) -> bool:
         return self.settled == len(self.clusters)
 
-    def fixed(self) -> tuple[Ints, Flags]:
-        cells = self._settled_cells()
-        return self.search.model.open[cells], self.upward[cells]
+    def settle_cheaply(self) -> None:
+        """Choose the directions that the steps did not reach, with no solver."""
+        model, cells = self.search.model, self._settled_cells()
+        rest = model.decided(model.open[cells], self.upward[cells])
+        pricing = Pricing(Imbalance.of(rest), np.random.default_rng(self.search.settings.seed))
+        prices, remaining = likely_prices(rest, pricing.imbalance), np.isin(model.open, rest.open)
+        self.upward[remaining] = pricing.annealed(
+            prices, QUICK_SWEEPS, self.search.clock.share(0.3)
+        )
 
     def run(self) -> None:
         search, clusters, shares = self.search, self.clusters, 1
@@ -91,13 +98,13 @@ class _Steps:
         low[binaries[fixed]] = high[binaries[fixed]] = self.upward[fixed]
         integer = np.isin(np.arange(len(low)), binaries[cluster])
         program = replace(self.program, low=low, high=high, integer=integer)
-        answer = give_up_after(
-            self.clock,
+        solving = alongside(
             lambda: solve_integer(
                 program, settings.solver, 0.95 * seconds, gap=self.search.gap, seed=settings.seed
-            ),
+            )
         )
-        return answer or NO_ANSWER
+        # A solver may overrun its limit by far.
+        return result_in_time(solving, self.clock) or NO_ANSWER
 
     def _settled_cells(self) -> Ints:
         return np.concatenate([np.zeros(0, dtype=np.int64), *self.clusters[: self.settled]])

@@ -15,10 +15,12 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 class LinearProgram:
     """A minimisation that can grow and change, and is solved again from its last basis."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, interior: bool = False) -> None:
+        """With `interior`, the first solve uses the interior-point method."""
         self._highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             self._highs.setOptionValue(name, value)
+        self._highs.setOptionValue("solver", "ipm" if interior else "simplex")
         self._strategy = _DUAL_SIMPLEX
         self._solved = False
         self.objective = np.inf
@@ -57,6 +59,7 @@ class LinearProgram:
         for _ in range(2):
             highs.setOptionValue("time_limit", highs.getRunTime() + max(clock.left, 0.0))
             highs.run()
+            highs.setOptionValue("solver", "simplex")
             self._solved = highs.getModelStatus() == _STATUS.kOptimal
             if self._solved or self.infeasible or clock.left <= 0:
                 break

@@ -87,9 +87,13 @@ class Model:
         """What the cells' own levels cost before any sum is repaired: the plainest lower bound."""
         return self.cost(np.abs(self.least) + np.minimum(self.down, self.up))
 
+    def unprotected(self, changes: Floats) -> Flags:
+        inside: Flags = (changes < self.up) & (changes > -self.down)
+        return inside
+
     def violated(self, changes: Floats) -> Flags:
         """The cells whose change is out of bounds or unprotected, or stands in a broken sum."""
-        inside = (changes < self.up) & (changes > -self.down)
+        inside = self.unprotected(changes)
         in_broken_sum = self.term_sizes.T @ (self.residuals(changes) != 0) > 0
         violated: Flags = inside | (changes < self.low) | (changes > self.high) | in_broken_sum
         return violated

@@ -11,16 +11,20 @@ from ctagui.solve.integer import solve_integer
 from ctagui.solve.linear import LinearProgram
 from ctagui.solve.model import Model
 from ctagui.solve.program import Program
+from ctagui.solve.raising import raised
 from ctagui.solve.settings import Solver
 
 # A repair is good enough once it is proved within this share of the table's cost.
 _GAP = 2e-5
 _NODES = 200
+# With more fractions a repair can take minutes, so letting the totals follow is good enough
+# unless it adds this share to the cost.
+_FEW_FRACTIONS, _LOSS_FOR_SPEED = 300, 0.4
 
 
 def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -> Floats | None:
-    """Whole changes near `changes`, in the same directions; None if the search finds none."""
-    model = model.decided(model.open, model.directions(changes))
+    """Whole changes near `changes`; None if the search finds none."""
+    undecided, model = model, model.decided(model.open, model.directions(changes))
     nearest = np.clip(np.rint(changes), model.low, model.high)
     if np.abs(model.residuals(nearest)).max(initial=0) > 100:
         # With very many digits the solver's tolerance is whole units: solve for the error alone.
@@ -34,6 +38,19 @@ def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -
         nearest = np.clip(np.rint(changes), model.low, model.high)
     if not model.residuals(nearest).any():
         return nearest
+    summed, fractions = raised(undecided, changes), np.sum(np.abs(changes - nearest) > 1e-6)
+    if summed is None:
+        return _repaired(model, changes, nearest, solver, clock)
+    allowance = _GAP if fractions <= _FEW_FRACTIONS else _LOSS_FOR_SPEED
+    if model.cost(summed) <= model.cost(changes) * (1 + allowance):
+        return summed
+    repaired = _repaired(model, changes, nearest, solver, clock.share(0.3))
+    return summed if repaired is None else min(summed, repaired, key=model.cost)
+
+
+def _repaired(
+    model: Model, changes: Floats, nearest: Floats, solver: Solver, clock: Clock
+) -> Floats | None:
     for cells, reach in _neighbourhoods(model, changes, nearest):
         program = _repair(model, nearest, cells, reach)
         answer = solve_integer(program, solver, clock.left, gap=_GAP, nodes=_NODES)

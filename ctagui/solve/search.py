@@ -12,6 +12,7 @@ from ctagui.solve.clock import Clock
 from ctagui.solve.diving import Dive
 from ctagui.solve.events import ClusterFinished, ClusterState, Event
 from ctagui.solve.model import Model
+from ctagui.solve.raising import raised
 from ctagui.solve.rounding import whole_changes
 from ctagui.solve.settings import Settings
 
@@ -79,10 +80,17 @@ class Search:
     def offer_directions(self, upward: Flags) -> bool:
         return self.offer(Dive(self.model, self.clock).exactly(upward))
 
+    def offer_raised(self, upward: Flags, margin: float = SAME) -> None:
+        """A rough table at once, unless frozen totals or upper bounds are in the way."""
+        model = self.model
+        self.offer(raised(model, model.decided(model.open, upward).least), margin)
+
     def offer_any(self) -> None:
         """Get some table quickly, however poor. Sending every cell up nearly always gives one."""
-        dive = Dive(self.model, self.clock)
-        self.offer(dive.nearly(np.ones(len(self.model.open), dtype=bool)))
+        upward = np.ones(len(self.model.open), dtype=bool)
+        self.offer_raised(upward)
+        dive = Dive(self.model, self.clock if self.best is None else self.clock.share(0.2))
+        self.offer(dive.nearly(upward))
         if dive.impossible:
             self.prove(math.inf)
 

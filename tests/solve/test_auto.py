@@ -17,6 +17,8 @@ from ctagui.solve.diving import Dive
 from ctagui.solve.events import Bound, ClusterStarted, SafeTable
 from ctagui.solve.model import model_of
 from ctagui.solve.presolve import presolve
+from ctagui.solve.raising import raised
+from ctagui.solve.rounding import whole_changes
 from ctagui.solve.search import Search
 from ctagui.solve.settings import Settings
 from ctagui.table.dimension import Dimension
@@ -126,3 +128,15 @@ def test_independent_parts_are_finished_one_by_one():
     finish_by_parts(search)
     assert [event.cells for event in events if isinstance(event, ClusterStarted)] == [3, 3]
     assert search.cost == search.bound == pytest.approx(optimum(problem))
+
+
+@pytest.mark.parametrize("name", ["2-D", "3-D", "4-D"])
+def test_directions_that_cannot_all_be_followed_still_give_a_table(name):
+    model = presolve(model_of(pose(business(name)))[0]).model
+    upward = np.arange(len(model.open)) % 2 == 0
+    assert Dive(model, NO_LIMIT).exactly(upward) is None
+    changes = Dive(model, NO_LIMIT).nearly(upward)
+    rough = raised(model, model.decided(model.open, upward).least)
+    assert not model.violated(whole_changes(model, changes, "highs", NO_LIMIT)).any()
+    assert not model.violated(rough).any()
+    assert model.cost(changes) < model.cost(rough)

@@ -6,6 +6,8 @@ from ctagui.arrays import Flags, Ints
 from ctagui.solve.auto.imbalance import Imbalance, Prices
 from ctagui.solve.clock import Clock
 
+_USUAL_COLOURS = 20
+
 
 class Annealing:
     """Cells of one colour share no sum, so they are all tried at once."""
@@ -35,6 +37,8 @@ class Annealing:
             )
             for cells, terms in self._classes
         ]
+        # A long sum needs many colours, but is also easy to balance.
+        sweeps = min(sweeps, 3 + sweeps * _USUAL_COLOURS // len(classes))
         seconds = max(clock.left, 1e-9)
         for sweep in range(sweeps):
             # When time is short, cool faster rather than stop while hot.

@@ -13,6 +13,7 @@ from ctagui.solve.auto.imbalance import Imbalance, Prices
 from ctagui.solve.clock import Clock
 from ctagui.solve.model import Rows
 
+QUICK_SWEEPS = 300
 _HEATS = 0.2, 0.025
 
 

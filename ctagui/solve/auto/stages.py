@@ -6,12 +6,12 @@ from itertools import chain
 import numpy as np
 
 from ctagui.arrays import Floats
-from ctagui.solve.alongside import alongside
+from ctagui.solve.alongside import alongside, result_in_time
 from ctagui.solve.auto.imbalance import Imbalance, likely_prices
 from ctagui.solve.auto.improvement import Descent, by_diving, by_patterns
 from ctagui.solve.auto.parts import finish_by_parts, independent_parts
 from ctagui.solve.auto.patterns import pattern_bounds
-from ctagui.solve.auto.pricing import Pricing
+from ctagui.solve.auto.pricing import QUICK_SWEEPS, Pricing
 from ctagui.solve.auto.restart import restart
 from ctagui.solve.branch_and_cut import WholeModel
 from ctagui.solve.diving import Dive
@@ -20,13 +20,14 @@ from ctagui.solve.model import Model
 from ctagui.solve.search import SAME, Search
 from ctagui.solve.triangles import triangle_bounds
 
-_SWEEPS = 300, 3_000, 30_000
+_SWEEPS = QUICK_SWEEPS, 3_000, 30_000
 # Patterns explain this share of the cost in full tables, but not in sparse and skewed ones.
 _EXPLAINED = 0.85
 # A new table replaces an earlier result, and all that the user knows of it, only for this saving.
 _WORTH_REPLACING = 0.02
 # A whole dive takes about this many times as long as the first table.
 _DIVE_TIME = 20
+_WAIT_FOR_BOUND = 0.15
 _SINGLE_DECISION_TERMS = 200_000
 # Branch-and-cut gets somewhere on models up to this size.
 _SMALL_TERMS, _SMALL_OPEN = 12_000, 800
@@ -36,12 +37,11 @@ _TINY_OPEN = 60
 
 
 def auto(search: Search, earlier: Floats | None = None) -> None:
-    if search.model.open.size:
-        rng = np.random.default_rng(search.settings.seed)
-        if earlier is not None:
-            search.report(Stage("Mending the earlier result"))
-            restart(search, earlier, rng)
-        _Stages(search, rng).run()
+    rng = np.random.default_rng(search.settings.seed)
+    if earlier is not None:
+        search.report(Stage("Mending the earlier result"))
+        restart(search, earlier, rng)
+    _Stages(search, rng).run()
     if not search.over:
         finish_by_parts(search)
 
@@ -83,8 +83,9 @@ class _Stages:
         elif not is_full:
             self._dive(seconds_needed=_DIVE_TIME * seconds)
         search.report(Stage("Proving how close it is"))
-        bounding.result()
-        if is_tangled:
+        # A slow bound goes on by itself, and the run then no longer repeats exactly.
+        result_in_time(bounding, search.clock.share(_WAIT_FOR_BOUND))
+        if is_tangled and not _is_small(self.model):
             self._follow_prices("Annealing slowly", _SWEEPS[2])
         if search.best is not None:
             self._improve(is_full)
@@ -108,7 +109,10 @@ class _Stages:
         self._begin(stage)
         clock, prices = self.search.clock, likely_prices(self.model, self.pricing.imbalance)
         upward = self.pricing.annealed(prices, sweeps, clock.share(0.7))
-        dive = Dive(self.model, clock)
+        if self.search.best is None:
+            self.search.offer_raised(upward)
+        # If the linear program is too hard, improving a rough table by regions is the better use.
+        dive = Dive(self.model, clock if self.search.best is None else clock.share(0.6))
         self._end(dive, dive.nearly(upward))
 
     def _dive(self, seconds_needed: float) -> None:
@@ -124,9 +128,9 @@ class _Stages:
         self.search.report(ClusterStarted(1, 1, len(self.model.open)))
 
     def _end(self, dive: Dive, changes: Floats | None) -> None:
-        search, is_first = self.search, self.search.best is None
+        search = self.search
         if search.offer(changes, self.margin):
-            search.finish_step(1, "solved" if is_first else "improved", search.cost)
+            search.finish_step(1, "improved", search.cost)
         elif dive.impossible:
             search.prove(math.inf)
             search.finish_step(1, "infeasible")
