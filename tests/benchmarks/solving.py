@@ -38,7 +38,10 @@ BEST_FOR_FILES = {
     "turnover_3d": 4922627.6,
     "turnover_5d": 57479201.8,
 }
-RUN_HEADINGS = "cells", "sensitive", "first safe", "after 10 s", "distance", "bound", "gap", "ended"
+RUN_HEADINGS = (
+    *("cells", "sensitive", "first safe", "within 1% of the last"),
+    *("distance at 10 s", "at the end", "bound", "gap", "ended"),
+)
 
 
 def row(*cells):
@@ -63,6 +66,7 @@ def report(name, table, seconds, options, before=None):
         f"{len(table):,}",
         f"{len(run.problem.sensitive):,}",
         f"{run.first_safe_seconds:.1f} s",
+        f"{next(e.seconds for e in tables_of(run) if e.distance <= 1.01 * run.distance):.1f} s",
         *(f"{figure:,.0f}" for figure in (early, run.distance, run.lower_bound)),
         f"{run.gap:.2%}",
         f"{run.seconds:.0f} s",
