@@ -13,8 +13,8 @@ from ctagui.solve.integer import NO_NODE_LIMIT, Answer, solve_integer
 from ctagui.solve.program import Formulation
 from ctagui.solve.search import Search
 
-# In larger models the cuts slow the solver more than they help it.
-_MOST_TERMS_FOR_CUTS = 30_000
+# In larger models, and in longer sums, the cuts slow the solver more than they help it.
+_MOST_TERMS_FOR_CUTS, _LONGEST_CUT = 30_000, 40
 # A gap this small is left to rounding, since whole changes are far harder to search.
 _ROUNDING_GAP = 1e-4
 # The rest of the time is for an overrun, and for rounding.
@@ -58,7 +58,9 @@ class WholeModel:
         self.form = form = Formulation(box)
         self.program = form.program(whole=whole)
         if box.matrix.nnz <= _MOST_TERMS_FOR_CUTS:
-            self.program = self.program.with_rows(*form.triangle_rows())
+            lengths = np.diff(box.rows.indptr)
+            terms = np.flatnonzero(np.repeat(lengths, lengths) <= _LONGEST_CUT)
+            self.program = self.program.with_rows(*form.cuts(terms))
         for upward in excluded:
             row = np.zeros((1, form.width))
             row[0, form.binaries] = np.where(upward, -1, 1)

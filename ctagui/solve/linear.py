@@ -25,7 +25,8 @@ class LinearProgram:
         self._solved = False
         self.objective = np.inf
 
-    def add_rows(self, low: Floats, high: Floats, matrix: "Rows | None" = None) -> None:
+    def add_rows(self, low: Floats, high: Floats | float, matrix: "Rows | None" = None) -> None:
+        high = np.zeros(len(low)) + high
         rows = sp.csr_array((len(low), 0)) if matrix is None else matrix
         self._highs.addRows(
             len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data

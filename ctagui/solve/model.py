@@ -57,6 +57,11 @@ class Model:
         return np.minimum(np.maximum(self.low, 0.0), self.high)
 
     @cached_property
+    def least_sizes(self) -> Floats:
+        sizes: Floats = np.abs(self.least) + np.minimum(self.down, self.up)
+        return sizes
+
+    @cached_property
     def rise_room(self) -> Floats:
         """How far each cell can rise beyond its least change or its upper level."""
         return self.high - self.least - self.up
@@ -85,7 +90,7 @@ class Model:
     @cached_property
     def own_cost(self) -> float:
         """What the cells' own levels cost before any sum is repaired: the plainest lower bound."""
-        return self.cost(np.abs(self.least) + np.minimum(self.down, self.up))
+        return self.cost(self.least_sizes)
 
     def unprotected(self, changes: Floats) -> Flags:
         inside: Flags = (changes < self.up) & (changes > -self.down)

@@ -1,15 +1,15 @@
 """A model written out as a mixed-integer program on arrays, scaled for a solver."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from ctagui.arrays import Flags, Floats, Ints
+from ctagui.solve.linear import LinearProgram
 from ctagui.solve.model import Model, Rows
 from ctagui.solve.triangles import triangle_cuts
-
-_LONGEST_CUT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,13 @@ class Program:
     row_high: Floats
     offset: float = 0.0
 
+    def relaxed(self) -> LinearProgram:
+        """Without integers, and without the offset."""
+        lp = LinearProgram()
+        lp.add_columns(self.cost, self.low, self.high)
+        lp.add_rows(self.row_low, self.row_high, self.matrix)
+        return lp
+
     def with_rows(self, matrix: Rows, low: Floats) -> "Program":
         return replace(
             self,
@@ -39,7 +46,7 @@ class Formulation:
 
     A change is the cell's least change, or its level on the side that its binary picks, plus a
     rise and minus a fall. This is the published model with the levels moved to the binaries'
-    columns. Open cells need finite bounds.
+    columns.
     """
 
     def __init__(self, model: Model) -> None:
@@ -58,33 +65,41 @@ class Formulation:
     def width(self) -> int:
         return len(self.rising) + len(self.falling) + len(self.binaries)
 
-    def program(self, *, whole: bool = False) -> Program:
-        model, cells, unit = self.model, self.model.open, self.unit
-        rise_room, fall_room = model.rise_room / unit, model.fall_room / unit
+    def sums_only(self) -> Program:
+        """A relaxation in which a binary does not yet stop its cell from moving back."""
+        model, unit, count = self.model, self.unit, len(self.binaries)
         sums = model.matrix @ (self.rises - self.falls + self._scaled(model.up + model.down))
         rhs = (model.rhs - np.asarray(model.matrix @ self.base)) / unit
-        rise_only_up = (self.rises - self._scaled(model.rise_room))[cells]
-        fall_only_down = (self.falls + self._scaled(model.fall_room))[cells]
+        rooms = model.rise_room[self.rising] / unit, model.fall_room[self.falling] / unit
         return Program(
-            cost=np.asarray(self._sizes().T @ model.weights) / model.weight_unit,
+            cost=np.asarray(self._size_terms.T @ model.weights) / model.weight_unit,
             low=np.zeros(self.width),
-            high=np.concatenate(
-                [rise_room[self.rising], fall_room[self.falling], np.ones(len(cells))]
-            ),
-            integer=(np.arange(self.width) >= self.width - len(cells)) | whole,
-            matrix=sp.csr_array(sp.vstack([sums, rise_only_up, fall_only_down], format="csr")),
-            row_low=np.concatenate([rhs, np.full(2 * len(cells), -np.inf)]),
-            row_high=np.concatenate([rhs, np.zeros(len(cells)), fall_room[cells]]),
+            high=np.concatenate([*rooms, np.ones(count)]),
+            integer=np.arange(self.width) >= self.width - count,
+            matrix=sp.csr_array(sums),
+            row_low=rhs,
+            row_high=rhs,
             offset=model.cost(self.base) / self.cost_unit,
         )
 
-    def triangle_rows(self) -> tuple[Rows, Floats]:
-        """The rows `matrix @ x >= low` of `triangle_cuts`, for the sums that are short enough."""
-        lengths = np.diff(self.model.rows.indptr)
-        short = np.flatnonzero(np.repeat(lengths, lengths) <= _LONGEST_CUT)
-        cuts, sums = triangle_cuts(self.model, short)
-        spare = np.abs(self.model.rhs[sums]) + cuts @ np.abs(self.base)
-        return sp.csr_array(cuts @ self._sizes()), -spare / self.unit
+    def program(self, *, whole: bool = False) -> Program:
+        """Open cells need finite bounds for this. With `whole`, the changes are integers too."""
+        model, cells, program = self.model, self.model.open, self.sums_only()
+        rise_only_up = (self._scaled(model.rise_room) - self.rises)[cells]
+        fall_only_down = (-self._scaled(model.fall_room) - self.falls)[cells]
+        return (
+            replace(program, integer=program.integer | whole)
+            .with_rows(rise_only_up, np.zeros(len(cells)))
+            .with_rows(fall_only_down, -model.fall_room[cells] / self.unit)
+        )
+
+    def cuts(self, terms: Ints) -> tuple[Rows, Floats]:
+        """The rows `matrix @ x >= low` of the triangle cuts for these terms."""
+        cuts, low = triangle_cuts(self.model, terms)
+        return sp.csr_array(cuts @ self._size_terms), (low - cuts @ np.abs(self.base)) / self.unit
+
+    def sizes(self, solution: Floats) -> Floats:
+        return np.asarray(np.abs(self.base) + np.asarray(self._size_terms @ solution) * self.unit)
 
     def changes(self, solution: Floats) -> Floats:
         solution = solution[: self.width]
@@ -103,7 +118,8 @@ class Formulation:
         rises, falls = np.maximum(beyond[self.rising], 0), np.maximum(-beyond[self.falling], 0)
         return np.concatenate([rises, falls, upward])
 
-    def _sizes(self) -> Rows:
+    @cached_property
+    def _size_terms(self) -> Rows:
         """The size of each change, less that of its base."""
         return self.rises + self.falls + self._scaled(self.model.up - self.model.down)
 

@@ -8,7 +8,6 @@ import scipy.sparse as sp
 from ctagui.arrays import Floats, Ints
 from ctagui.solve.clock import Clock
 from ctagui.solve.integer import solve_integer
-from ctagui.solve.linear import LinearProgram
 from ctagui.solve.model import Model
 from ctagui.solve.program import Program
 from ctagui.solve.raising import raised
@@ -28,10 +27,7 @@ def whole_changes(model: Model, changes: Floats, solver: Solver, clock: Clock) -
     nearest = np.clip(np.rint(changes), model.low, model.high)
     if np.abs(model.residuals(nearest)).max(initial=0) > 100:
         # With very many digits the solver's tolerance is whole units: solve for the error alone.
-        program = _repair(model, nearest, np.arange(len(model)), np.inf)
-        lp = LinearProgram()
-        lp.add_columns(program.cost, program.low, program.high)
-        lp.add_rows(program.row_low, program.row_high, program.matrix)
+        lp = _repair(model, nearest, np.arange(len(model)), np.inf).relaxed()
         if not lp.solve(clock):
             return None
         changes = nearest + _steps(lp.values())

@@ -10,10 +10,10 @@ from ctagui.problem.audit import audit
 from ctagui.solve.auto import elimination, pricing
 from ctagui.solve.auto.imbalance import Imbalance
 from ctagui.solve.auto.patterns import pattern_bounds
+from ctagui.solve.auto.triangle_bounds import signed_bounds, size_bounds
 from ctagui.solve.clock import Clock
 from ctagui.solve.model import model_of
 from ctagui.solve.presolve import presolve
-from ctagui.solve.triangles import triangle_bounds
 from ctagui.table.posing import pose
 from ctagui.table.relaxation import relax
 from tests.solve.helpers import optimum, random_table, solved
@@ -63,7 +63,8 @@ def test_no_bound_is_above_the_optimum(seed, width, monkeypatch):
     bounds = [model.own_cost]
     if model.open.size:
         prices = pricing.Pricing(Imbalance.of(model), np.random.default_rng(seed))
-        bounds += [*triangle_bounds(model, clock), *pattern_bounds(model, prices, seed, clock)]
+        bounds += pattern_bounds(model, prices, seed, clock)
+        bounds += [*size_bounds(model, clock), *signed_bounds(model, clock)]
     assert max(bounds) + whole.cost(reduced.settled) <= best + 1e-6
 
 

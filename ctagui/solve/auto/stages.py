@@ -13,12 +13,12 @@ from ctagui.solve.auto.parts import finish_by_parts, independent_parts
 from ctagui.solve.auto.patterns import pattern_bounds
 from ctagui.solve.auto.pricing import QUICK_SWEEPS, Pricing
 from ctagui.solve.auto.restart import restart
+from ctagui.solve.auto.triangle_bounds import signed_bounds, size_bounds
 from ctagui.solve.branch_and_cut import WholeModel
 from ctagui.solve.diving import Dive
 from ctagui.solve.events import ClusterStarted, Stage
 from ctagui.solve.model import Model
 from ctagui.solve.search import SAME, Search
-from ctagui.solve.triangles import triangle_bounds
 
 _SWEEPS = QUICK_SWEEPS, 3_000, 30_000
 # Patterns explain this share of the cost in full tables, but not in sparse and skewed ones.
@@ -27,7 +27,7 @@ _EXPLAINED = 0.85
 _WORTH_REPLACING = 0.02
 # A whole dive takes about this many times as long as the first table.
 _DIVE_TIME = 20
-_WAIT_FOR_BOUND = 0.15
+_WAIT_FOR_BOUND, _SIGNED_SHARE = 0.1, 0.3
 _SINGLE_DECISION_TERMS = 200_000
 # Branch-and-cut gets somewhere on models up to this size.
 _SMALL_TERMS, _SMALL_OPEN = 12_000, 800
@@ -56,7 +56,7 @@ class _Stages:
         self.margin = SAME if search.best is None else _WORTH_REPLACING
         self.pricing = Pricing(Imbalance.of(self.model), rng)
         self.patterns = pattern_bounds(self.model, self.pricing, search.settings.seed, search.clock)
-        self.triangles = triangle_bounds(self.model, search.clock)
+        self.sizes = size_bounds(self.model, search.clock)
         self.by_patterns = -math.inf
 
     @property
@@ -98,7 +98,11 @@ class _Stages:
     def _close_bounds(self, is_full: bool, cost: float) -> None:
         """Raise the bound until it shows a table of this cost to be good enough, if it can."""
         search = self.search
-        for bound in chain(self.patterns if is_full else (), self.triangles):
+        if is_full:
+            bounds = chain(self.patterns, self.sizes)
+        else:
+            bounds = chain(self.sizes, signed_bounds(self.model, search.clock.share(_SIGNED_SHARE)))
+        for bound in bounds:
             search.prove(bound)
             if search.suffices(cost):
                 return
