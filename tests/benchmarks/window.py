@@ -28,7 +28,6 @@ from ctagui.gui.dialogs.export import ExportDialog
 from ctagui.gui.theme import apply_theme
 from ctagui.gui.window.main import MainWindow
 from ctagui.project import Job
-from ctagui.table.additivity import recompute_totals
 from tests.benchmarks.lookalikes import lookalike
 
 SCALES = {134_000: 1.0, 1_000_000: 7.5}
@@ -103,14 +102,8 @@ def solving(window, time_limit):
     session.set_settings(replace(session.job.settings, time_limit=time_limit))
     block = longest_block(window.commands.protect.trigger, lambda: not window.protection.is_running)
     yield "Longest block, solving", BLOCK, ms(max(block, settling()))
-    found = session.run.status == "safe"
-    yield "Result on show", "", "the solver's" if found else "every sensitive cell raised"
-    if not found:
-        table = session.table
-        raised = recompute_totals(replace(table, values=table.values + table.upl)).values
-        distance = session.run.problem.distance(raised)
-        session.add_run(replace(session.run, status="safe", adjusted=raised, distance=distance))
-        settling()
+    if session.run.status != "safe":
+        raise SystemExit("no safe table to show; raise --time-limit")
 
 
 def browsing(window):
@@ -196,6 +189,8 @@ def main():
         window.showNormal()
         window.resize(1920, 1080)
         with favouring_the_window():
+            # The window's own first paint is no part of loading a file.
+            settling()
             columns = [
                 list(measured(window, Path(folder, str(size)), SCALES[size], arguments.time_limit))
                 for size in arguments.sizes

@@ -206,6 +206,7 @@ def _settings(run: Run) -> Facts:
         ("Weights", _weights(run.table)),
         ("Totals kept", _kept(policy.keep_totals)),
         ("Largest change", "any" if policy.max_change is None else f"{policy.max_change:g}%"),
+        ("Cells exempt from these two", f"{run.table.exempt.sum():,}"),
         ("Wrong totals", "absorbed" if policy.absorb else "refused"),
     ]
 
