@@ -20,6 +20,6 @@ def alongside(work: Callable[[], Result]) -> Future[Result]:
 def result_in_time(future: Future[Result], clock: Clock) -> Result | None:
     """None if the time runs out first. The work then goes on, at most until the process ends."""
     try:
-        return future.result(timeout=max(clock.left, 0))
+        return future.result(timeout=clock.timeout)
     except TimeoutError:
         return None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -21,11 +22,18 @@ _ROUNDING_GAP = 1e-4
 _SOLVER_SHARE = 0.93
 
 
+class _Excluded(NamedTuple):
+    """Directions that the solver must not choose again, and the least that they could cost."""
+
+    upward: Flags
+    bound: float
+
+
 def branch_and_cut(search: Search) -> None:
     search.report(Stage("Branch-and-cut"))
     if search.best is None:
         search.offer_any()
-    excluded: list[Flags] = []
+    excluded: list[_Excluded] = []
     whole, step = False, 0
     while not search.over:
         step += 1
@@ -44,16 +52,15 @@ def branch_and_cut(search: Search) -> None:
         # is off by a tolerance times a wide bound has let a cell stay inside its interval.
         can_be_whole = search.model.change_unit == 1
         if whole or not can_be_whole:
-            excluded.append(attempt.form.upward(answer.solution))
-            _exhaust(search, excluded[-1], whole=can_be_whole)
+            excluded.append(_exhaust(search, attempt.form.upward(answer.solution), can_be_whole))
         whole = can_be_whole
 
 
 class WholeModel:
     """One call of the solver, starting from the best table. `solve` may run on another thread."""
 
-    def __init__(self, search: Search, excluded: Sequence[Flags] = (), *, whole: bool = False):
-        self.search, self.whole, self.excludes = search, whole, bool(excluded)
+    def __init__(self, search: Search, excluded: Sequence[_Excluded] = (), *, whole: bool = False):
+        self.search, self.whole, self.excluded = search, whole, excluded
         box, self.escape = safely_boxed(search.model, search.cost)
         self.form = form = Formulation(box)
         self.program = form.program(whole=whole)
@@ -61,7 +68,7 @@ class WholeModel:
             lengths = np.diff(box.rows.indptr)
             terms = np.flatnonzero(np.repeat(lengths, lengths) <= _LONGEST_CUT)
             self.program = self.program.with_rows(*form.cuts(terms))
-        for upward in excluded:
+        for upward, _ in excluded:
             row = np.zeros((1, form.width))
             row[0, form.binaries] = np.where(upward, -1, 1)
             self.program = self.program.with_rows(sp.csr_array(row), np.array([1.0 - upward.sum()]))
@@ -72,7 +79,7 @@ class WholeModel:
         return solve_integer(
             self.program,
             search.settings.solver,
-            search.clock.share(_SOLVER_SHARE).left,
+            search.clock.share(_SOLVER_SHARE),
             gap=search.gap,
             start=self.start,
             nodes=nodes,
@@ -85,15 +92,17 @@ class WholeModel:
             search.offer_directions(form.upward(answer.solution))
             if self.whole:
                 search.offer(form.changes(answer.solution))
+        elsewhere = min((bound for _, bound in self.excluded), default=math.inf)
         if answer.infeasible and search.best is None:
-            search.prove(math.inf)
-        elif self.excludes or not answer.infeasible:
-            search.prove(min(answer.bound * form.cost_unit, self.escape, search.cost))
+            search.prove(elsewhere)
+        elif self.excluded or not answer.infeasible:
+            search.prove(min(answer.bound * form.cost_unit, self.escape, elsewhere, search.cost))
 
 
-def _exhaust(search: Search, upward: Flags, *, whole: bool) -> None:
-    """Find the best table for these directions, so that they can be ruled out."""
+def _exhaust(search: Search, upward: Flags, whole: bool) -> _Excluded:
+    """Look for the best table with these directions, so that they need not be tried again."""
     form = Formulation(search.model.decided(search.model.open, upward))
-    answer = solve_integer(form.program(whole=whole), search.settings.solver, search.clock.left)
+    answer = solve_integer(form.program(whole=whole), search.settings.solver, search.clock)
     if answer.solution is not None:
         search.offer(form.changes(answer.solution))
+    return _Excluded(upward, answer.bound * form.cost_unit)

@@ -47,7 +47,10 @@ def _solve(request: Request, clock: Clock, send: Callable[[Message], None]) -> S
         return None
     settled = model.cost(reduced.settled)
     # Changes count from the rounded table, distances from the true one.
-    rounding = problem.distance(from_units(start, problem.decimals))
+    rounding, least_rounding = (
+        problem.distance(from_units(units, problem.decimals))
+        for units in (start, to_units(problem.values, problem.decimals))
+    )
 
     def distance(cost: float) -> float:
         return (cost + settled) / 10.0**problem.decimals
@@ -58,7 +61,7 @@ def _solve(request: Request, clock: Clock, send: Callable[[Message], None]) -> S
 
     def send_bound(bound: float) -> None:
         if math.isfinite(bound):
-            send(Bound(max(0.0, distance(bound) - rounding)))
+            send(Bound(max(least_rounding, distance(bound) - rounding)))
 
     search = Search(reduced.model, settings, clock, send, send_table, send_bound, distance)
     search.prove(reduced.model.own_cost)

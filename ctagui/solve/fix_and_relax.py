@@ -72,15 +72,15 @@ class _Steps:
         while not self.finished and self.clock.left > 0:
             step, cluster = self.settled + 1, clusters[self.settled]
             search.report(ClusterStarted(step, len(clusters), len(cluster)))
-            seconds = self.clock.left * min(1, shares / (len(clusters) - self.settled))
-            answer = self._solve(cluster, seconds)
+            share = min(0.95, shares / (len(clusters) - self.settled))
+            answer = self._solve(cluster, self.clock.share(share))
             if step == 1:
                 bound = answer.bound * self.form.cost_unit
                 search.prove(bound if answer.infeasible else min(bound, self.escape))
             search.finish_step(step, answer.state, answer.objective * self.form.cost_unit)
             if answer.solution is not None:
                 self.upward[cluster] = self.form.upward(answer.solution)[cluster]
-                self.settled += 1
+                self.settled, shares = self.settled + 1, 1
                 search.cut_short |= not answer.proven
             elif not answer.infeasible:
                 # A time-out proves nothing: try again with a larger share of the time.
@@ -92,7 +92,7 @@ class _Steps:
                 self.settled -= 1
                 clusters[step - 2 : step] = [np.concatenate(clusters[step - 2 : step])]
 
-    def _solve(self, cluster: Ints, seconds: float) -> Answer:
+    def _solve(self, cluster: Ints, clock: Clock) -> Answer:
         settings, binaries, fixed = self.search.settings, self.form.binaries, self._settled_cells()
         low, high = self.program.low.copy(), self.program.high.copy()
         low[binaries[fixed]] = high[binaries[fixed]] = self.upward[fixed]
@@ -100,7 +100,7 @@ class _Steps:
         program = replace(self.program, low=low, high=high, integer=integer)
         solving = alongside(
             lambda: solve_integer(
-                program, settings.solver, 0.95 * seconds, gap=self.search.gap, seed=settings.seed
+                program, settings.solver, clock, gap=self.search.gap, seed=settings.seed
             )
         )
         # A solver may overrun its limit by far.

@@ -3,14 +3,14 @@
 import logging
 import math
 import threading
-from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mip
 import numpy as np
 
 from ctagui.arrays import Floats
 from ctagui.errors import SolverError
+from ctagui.solve.clock import Clock
 from ctagui.solve.events import ClusterState
 from ctagui.solve.program import Program
 from ctagui.solve.settings import SOLVER_NAMES, Solver
@@ -54,7 +54,7 @@ def empty_model(solver: Solver) -> mip.Model:
 def solve_integer(
     program: Program,
     solver: Solver,
-    seconds: float,
+    clock: Clock,
     *,
     gap: float = 0.0,
     start: Floats | None = None,
@@ -62,28 +62,49 @@ def solve_integer(
     seed: int = 0,
 ) -> Answer:
     """Solve to a relative `gap`, or until the time or the count of `nodes` runs out."""
-    if seconds <= 0:
+    if solver != "cbc":
+        return _solve(program, solver, clock, gap, start, nodes, seed)
+    if not _CBC_TURN.acquire(timeout=clock.timeout):
         return NO_ANSWER
-    with _CBC_TURN if solver == "cbc" else nullcontext():
-        model, variables = _build(program, solver)
-        model.max_mip_gap, model.seed = gap, seed % 2**31
-        if start is not None:
-            model.start = list(zip(variables, [*start.tolist(), 1.0], strict=True))
-        status = model.optimize(max_seconds=seconds, max_nodes=nodes)
-        # No cost is unbounded below, so HiGHS's "unbounded or infeasible" means infeasible.
-        if status in (_STATUS.INFEASIBLE, _STATUS.INT_INFEASIBLE, _STATUS.UNBOUNDED):
-            return Answer(None, math.inf, math.inf, proven=True)
-        if status == _STATUS.ERROR:
-            raise SolverError(f"{SOLVER_NAMES[solver]} gave up on the problem with an error")
-        bound = model.objective_bound
-        bound = bound if bound is not None and abs(bound) < 1e29 else -math.inf
-        if status not in (_STATUS.OPTIMAL, _STATUS.FEASIBLE):
-            return Answer(None, math.inf, bound, proven=False)
-        solution = np.array([variable.x for variable in variables[:-1]], dtype=np.float64)
+    try:
+        answer = _solve(program, solver, clock, gap, start, nodes, seed)
+    finally:
+        _CBC_TURN.release()
+    if answer.solution is None:
+        return answer
+    # CBC drops nodes that are within the gap and then reports its solution as the bound.
+    return replace(answer, bound=min(answer.bound, answer.objective * (1 - gap)))
+
+
+def _solve(
+    program: Program,
+    solver: Solver,
+    clock: Clock,
+    gap: float,
+    start: Floats | None,
+    nodes: int,
+    seed: int,
+) -> Answer:
+    model, variables = _build(program, solver)
+    # CBC takes a seed of 0 to mean the time of day.
+    model.max_mip_gap, model.seed = gap, 1 + seed % (2**31 - 1)
+    if start is not None:
+        model.start = list(zip(variables, [*start.tolist(), 1.0], strict=True))
+    if (seconds := clock.left) <= 0:
+        return NO_ANSWER
+    status = model.optimize(max_seconds=seconds, max_nodes=nodes)
+    # No cost is unbounded below, so HiGHS's "unbounded or infeasible" means infeasible.
+    if status in (_STATUS.INFEASIBLE, _STATUS.INT_INFEASIBLE, _STATUS.UNBOUNDED):
+        # A solver that is cut off in its preprocessing may say so too.
+        return Answer(None, math.inf, math.inf, proven=True) if clock.left > 0 else NO_ANSWER
+    if status == _STATUS.ERROR:
+        raise SolverError(f"{SOLVER_NAMES[solver]} gave up on the problem with an error")
+    bound = model.objective_bound
+    bound = bound if bound is not None and abs(bound) < 1e29 else -math.inf
+    if status not in (_STATUS.OPTIMAL, _STATUS.FEASIBLE):
+        return Answer(None, math.inf, bound, proven=False)
+    solution = np.array([variable.x for variable in variables[:-1]], dtype=np.float64)
     objective = float(program.cost @ solution) + program.offset
-    if solver == "cbc":
-        # CBC drops nodes that are within the gap and then reports its solution as the bound.
-        bound = min(bound, objective - gap * abs(objective))
     return Answer(solution, objective, min(bound, objective), status == _STATUS.OPTIMAL)
 
 
@@ -107,10 +128,9 @@ def _build(program: Program, solver: Solver) -> tuple[mip.Model, list[mip.Var]]:
     for row, (low, high) in enumerate(limits):
         span = slice(starts[row], starts[row + 1])
         sense = mip.EQUAL if low == high else mip.GREATER_OR_EQUAL
-        sense, rhs = (mip.LESS_OR_EQUAL, high) if low == -math.inf else (sense, low)
         # A row with no terms still has to hold; the fixed column gives it one.
-        row_terms = (terms[span], factors[span], -rhs)
+        row_terms = (terms[span], factors[span], -low)
         if span.start == span.stop:
-            row_terms = ([variables[-1]], [1.0], -rhs - 1)
+            row_terms = ([variables[-1]], [1.0], -low - 1)
         model.add_constr(mip.LinExpr(*row_terms, sense))
     return model, variables

@@ -49,7 +49,7 @@ def _repaired(
 ) -> Floats | None:
     for cells, reach in _neighbourhoods(model, changes, nearest):
         program = _repair(model, nearest, cells, reach)
-        answer = solve_integer(program, solver, clock.left, gap=_GAP, nodes=_NODES)
+        answer = solve_integer(program, solver, clock, gap=_GAP, nodes=_NODES)
         if answer.solution is not None:
             repaired = nearest.copy()
             repaired[cells] += np.rint(_steps(answer.solution))

@@ -71,7 +71,7 @@ class Search:
         if changes is None or self.model.cost(changes) >= self.cost * (1 - margin):
             return False
         whole = whole_changes(self.model, changes, self.settings.solver, self.clock)
-        if whole is None or (cost := self.model.cost(whole)) >= self.cost * (1 - SAME):
+        if whole is None or (cost := self.model.cost(whole)) >= self.cost * (1 - margin):
             return False
         self.best, self.cost = whole, cost
         self.on_table(whole)
@@ -80,10 +80,10 @@ class Search:
     def offer_directions(self, upward: Flags) -> bool:
         return self.offer(Dive(self.model, self.clock).exactly(upward))
 
-    def offer_raised(self, upward: Flags, margin: float = SAME) -> None:
+    def offer_raised(self, upward: Flags) -> None:
         """A rough table at once, unless frozen totals or upper bounds are in the way."""
         model = self.model
-        self.offer(raised(model, model.decided(model.open, upward).least), margin)
+        self.offer(raised(model, model.decided(model.open, upward).least))
 
     def offer_any(self) -> None:
         """Get some table quickly, however poor. Sending every cell up nearly always gives one."""

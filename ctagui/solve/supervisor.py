@@ -44,4 +44,7 @@ def solve(
                     ending = record.take(messages.get(timeout=_POLL_SECONDS))
                 except queue.Empty:
                     continue
+        # A better table may be waiting behind the moment of the stop.
+        for _ in range(messages.qsize() if ending in ("stopped", "time-limit") else 0):
+            record.take(messages.get())
         return record.outcome(ending)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ctagui.arrays import Codes, Flags, Floats
 from ctagui.errors import InputError
-from ctagui.problem.decimals import MAX_DIGITS, from_units, plain, to_units
+from ctagui.problem.decimals import MAX_DIGITS, decimals_needed, from_units, plain, to_units
 from ctagui.problem.problem import Problem, Status
 from ctagui.table.additivity import discrepancies, fitting_decimals, summed_values
 from ctagui.table.policy import Weighting
@@ -49,6 +49,11 @@ def check_posable(table: Table, listed: int = 20) -> list[str]:
         notes.append(
             f"Results have {decimals} decimals, since more would give the largest cell over "
             f"{MAX_DIGITS} digits. Inner cells were rounded and totals recomputed."
+        )
+    if (needed := decimals_needed(table.equations.rhs)) > decimals:
+        raise InputError(
+            f"a sum must equal a number with {needed} decimals, which results with {decimals} "
+            f"cannot reach. Publish more decimals (--decimals {needed})."
         )
     found = discrepancies(table)
     large = np.flatnonzero(~found.within_rounding)

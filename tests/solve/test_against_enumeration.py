@@ -1,6 +1,7 @@
 """Every method and every bound, on tables small enough to try all directions."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,8 @@ from ctagui.solve.auto.triangle_bounds import signed_bounds, size_bounds
 from ctagui.solve.clock import Clock
 from ctagui.solve.model import model_of
 from ctagui.solve.presolve import presolve
+from ctagui.solve.settings import METHODS
+from ctagui.table.additivity import recompute_totals
 from ctagui.table.posing import pose
 from ctagui.table.relaxation import relax
 from tests.solve.helpers import optimum, random_table, solved
@@ -32,7 +35,7 @@ def test_the_tables_include_both_kinds():
     assert len(SEEDS) / 8 < impossible < len(SEEDS) / 2
 
 
-@pytest.mark.parametrize("method", ["auto", "fix-and-relax", "branch-and-cut"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_table_is_found_exactly_when_one_exists(seed, method):
     problem, best = case(seed)
@@ -77,3 +80,21 @@ def test_the_relaxation_offered_for_an_impossible_table_works(seed):
         assert conflict.unprotectable
         assert set(conflict.unprotectable) <= set(problem.sensitive)
         assert optimum(pose(relax(random_table(seed), conflict))) < math.inf
+
+
+@pytest.mark.parametrize("power", [0, 1, -1])
+@pytest.mark.parametrize("seed", [52, 76, 115, 121])
+def test_methods_agree_on_values_and_weights_over_many_magnitudes(seed, power):
+    table, rng = random_table(seed, sensitive=7), np.random.default_rng(seed)
+    values = np.round(table.values * rng.lognormal(6, 6, len(table)), 1).clip(-1e12, 1e12)
+    table = recompute_totals(replace(table, values=values * ~table.is_total, decimals=1))
+    sizes, none = np.abs(table.values) + 1, np.full(len(table), np.nan)
+    table = replace(
+        table, lpl=sizes / 5, upl=sizes / 4, lower=none, upper=none, weights=sizes**power
+    )
+    outcomes = [solved(pose(table), method=method) for method in METHODS]
+    assert len({outcome.status for outcome in outcomes}) == 1
+    assert not any(outcome.notes for outcome in outcomes)
+    if outcomes[0].status == "safe":
+        best = min(outcome.distance for outcome in outcomes)
+        assert max(outcome.lower_bound for outcome in outcomes) <= best * (1 + 1e-6)

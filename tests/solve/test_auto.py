@@ -72,7 +72,7 @@ def test_fixing_patterns_beats_even_prices():
     ids=["full", "sparse"],
 )
 def test_tables_and_bounds_improve_to_the_gap_and_a_second_run_is_the_same(table, gap):
-    first, second = (solved(pose(table), gap=gap) for _ in range(2))
+    first, second = (solved(pose(table), gap=gap, time_limit=200) for _ in range(2))
     distances = [event.distance for event in first.events if isinstance(event, SafeTable)]
     bounds = [event.value for event in first.events if isinstance(event, Bound)]
     assert first.ending == "finished"

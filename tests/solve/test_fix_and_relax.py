@@ -56,11 +56,11 @@ def test_a_step_with_no_solution_joins_the_one_before():
 
 
 def test_when_time_runs_out_the_remaining_directions_are_settled_cheaply(monkeypatch):
-    def one_step_only(steps, cluster, seconds):
+    def one_step_only(steps, cluster, clock):
         if steps.settled:
             steps.clock = replace(steps.clock, deadline=0)
             return NO_ANSWER
-        return solve(steps, cluster, seconds)
+        return solve(steps, cluster, clock)
 
     solve = fix_and_relax._Steps._solve
     monkeypatch.setattr(fix_and_relax._Steps, "_solve", one_step_only)

@@ -57,11 +57,11 @@ class _Stages:
         self.pricing = Pricing(Imbalance.of(self.model), rng)
         self.patterns = pattern_bounds(self.model, self.pricing, search.settings.seed, search.clock)
         self.sizes = size_bounds(self.model, search.clock)
-        self.by_patterns = -math.inf
+        self.explained = -math.inf
 
     @property
     def is_full(self) -> bool:
-        return self.by_patterns > _EXPLAINED * self.search.cost
+        return self.explained > _EXPLAINED * self.search.cost
 
     def run(self) -> None:
         search, began = self.search, self.search.clock.left
@@ -69,7 +69,8 @@ class _Stages:
             self._open_bounds()
             self._close_bounds(self.is_full, search.cost)
         bounding = alongside(self._open_bounds)
-        self._follow_prices("A first safe table", _SWEEPS[0])
+        if not search.done:
+            self._follow_prices("A first safe table", _SWEEPS[0])
         if search.best is None and not search.over:
             search.offer_any()
         bounding.result()
@@ -85,15 +86,15 @@ class _Stages:
         search.report(Stage("Proving how close it is"))
         # A slow bound goes on by itself, and the run then no longer repeats exactly.
         result_in_time(bounding, search.clock.share(_WAIT_FOR_BOUND))
-        if is_tangled and not _is_small(self.model):
+        if is_tangled and not _is_small(self.model) and not search.over:
             self._follow_prices("Annealing slowly", _SWEEPS[2])
         if search.best is not None:
             self._improve(is_full)
 
     def _open_bounds(self) -> None:
-        if self.by_patterns == -math.inf:
-            self.by_patterns = next(self.patterns)
-            self.search.prove(self.by_patterns)
+        if self.explained == -math.inf:
+            self.explained = next(self.patterns)
+            self.search.prove(self.explained)
 
     def _close_bounds(self, is_full: bool, cost: float) -> None:
         """Raise the bound until it shows a table of this cost to be good enough, if it can."""
@@ -108,8 +109,6 @@ class _Stages:
                 return
 
     def _follow_prices(self, stage: str, sweeps: int) -> None:
-        if self.search.over:
-            return
         self._begin(stage)
         clock, prices = self.search.clock, likely_prices(self.model, self.pricing.imbalance)
         upward = self.pricing.annealed(prices, sweeps, clock.share(0.7))
