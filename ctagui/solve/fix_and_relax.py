@@ -80,10 +80,10 @@ class _Steps:
             search.finish_step(step, answer.state, answer.objective * self.form.cost_unit)
             if answer.solution is not None:
                 self.upward[cluster] = self.form.upward(answer.solution)[cluster]
-                self.settled, shares = self.settled + 1, 1
+                self.settled += 1
                 search.cut_short |= not answer.proven
             elif not answer.infeasible:
-                # A time-out proves nothing: try again with a larger share of the time.
+                # A time-out proves nothing. Try again with more time, which later steps need too.
                 shares *= 3
             elif step == 1:
                 return
