@@ -14,7 +14,10 @@ from ctagui.solve.triangles import triangle_cuts
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise `cost @ x + offset` with `row_low <= matrix @ x <= row_high`, `low <= x <= high`."""
+    """Minimise `cost @ x + offset` with `row_low <= matrix @ x <= row_high`, `low <= x <= high`.
+
+    Each row is an equation or has no upper limit.
+    """
 
     cost: Floats
     low: Floats
@@ -102,7 +105,6 @@ class Formulation:
         return np.asarray(np.abs(self.base) + np.asarray(self._size_terms @ solution) * self.unit)
 
     def changes(self, solution: Floats) -> Floats:
-        solution = solution[: self.width]
         levels = (self.model.up + self.model.down) * (self.picks @ solution)
         beyond = np.asarray((self.rises - self.falls) @ solution)
         return np.asarray(self.base + levels + beyond * self.unit)

@@ -138,10 +138,6 @@ def set_weight(table: Table, cells: Ints, weight: float | None) -> Table:
     return _assign(table, cells, weights=np.nan if weight is None else weight)
 
 
-def name_cells(table: Table, cells: Ints) -> str:
-    return table.cell_names(cells)
-
-
 def _percent_levels(table: Table, cells: Ints, percent: float) -> Floats:
     """Rounded up to the table's decimals. A zero gets one unit, since it too must move."""
     decimals = fitting_decimals(table, table.decimals)

@@ -78,7 +78,7 @@ def pasted(state: GridState, text: str) -> Pasted:
     if wrong.any():
         remarks.append(
             "Pasted on a total but not the sum of its parts, and so left out: "
-            f"{edits.name_cells(table, cells[wrong])}. Check that the block is in the right place."
+            f"{table.cell_names(cells[wrong])}. Check that the block is in the right place."
         )
     return Pasted(table, cells, remarks)
 

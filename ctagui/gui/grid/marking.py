@@ -25,7 +25,7 @@ def mark(session: Session, status: Status) -> str:
     exposed = cells[before.status[cells] == Status.SENSITIVE]
     if status == Status.SENSITIVE or not exposed.size:
         return ""
-    return f"No longer protected: {edits.name_cells(before, exposed)}."
+    return f"No longer protected: {before.cell_names(exposed)}."
 
 
 def direct(session: Session, direction: Direction) -> None:
