@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
@@ -13,7 +15,13 @@ from ctagui.problem.problem import Status
 from ctagui.project.job import Job
 from ctagui.project.linking.variables import Variable, match_variables
 from ctagui.table.sensitivity.stale import stale_cells
-from ctagui.table.table import Table
+from ctagui.table.table import Contributions, Table
+
+_Found: TypeAlias = "tuple[Ints, csr_array[np.int64], list[tuple[int, int]]]"
+_REMEMBERED = 4
+# The slow parts of matching, which an edited value leaves as they were.
+_by_structure: dict[object, _Found] = {}
+_prints: WeakKeyDictionary[Contributions, tuple[object, Ints]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +81,29 @@ def find_shared_cells(jobs: Sequence[Job]) -> SharedCells:
     """
     tables = [job.table for job in jobs]
     starts = np.cumsum([0, *map(len, tables)])
+    key = tuple(map(_structure, jobs))
+    if (known := _by_structure.get(key)) is None:
+        known = _by_structure[key] = _by_categories(jobs, starts)
+        for old in list(_by_structure)[:-_REMEMBERED]:
+            _by_structure.pop(old, None)
+    pairs, cross_sums, unmatched = known
+    edges = np.hstack([pairs, *(_with_same_contributors(tables, starts) if jobs[1:] else [])])
+    graph = coo_array((np.ones(edges.shape[1]), tuple(edges)), shape=(starts[-1],) * 2)
+    distinct = connected_components(graph, directed=False)[1].astype(np.int64)
+    return SharedCells(starts, distinct, cross_sums, unmatched)
+
+
+def _structure(job: Job) -> tuple[object, ...]:
+    """All that matching by categories depends on."""
+    table = job.table
+    stored = None if table.stored is None else table.stored.tobytes()
+    empty = np.packbits(table.status == Status.EMPTY).tobytes()
+    return table.dimensions, stored, empty, *job.aliases.items()
+
+
+def _by_categories(jobs: Sequence[Job], starts: Ints) -> _Found:
+    """The pairs of copies that cover the same categories, the cross sums, and what is unmatched."""
+    tables = [job.table for job in jobs]
     pairs, sums, unmatched = [np.zeros((2, 0), dtype=np.int64)], [], []
     variables = match_variables(jobs) if jobs[1:] else []
     categories = [table.categories_of() for table in tables] if jobs[1:] else []
@@ -84,12 +115,8 @@ def find_shared_cells(jobs: Sequence[Job]) -> SharedCells:
         unmatched += [(int(cell + starts[one]), other) for cell in lost[:1]]
         parts, totals = match.summed_cells()
         sums.append(_sums(parts + starts[one], totals + starts[other], starts[-1]))
-    pairs += _with_same_contributors(tables, starts) if jobs[1:] else []
-    edges = np.hstack(pairs)
-    graph = coo_array((np.ones(edges.shape[1]), tuple(edges)), shape=(starts[-1],) * 2)
-    distinct = connected_components(graph, directed=False)[1].astype(np.int64)
     no_sums = csr_array((0, starts[-1]), dtype=np.int64)
-    return SharedCells(starts, distinct, csr_array(vstack([no_sums, *sums])), unmatched)
+    return np.hstack(pairs), csr_array(vstack([no_sums, *sums])), unmatched
 
 
 @dataclass(frozen=True)
@@ -170,9 +197,12 @@ def _with_same_contributors(tables: Sequence[Table], starts: Ints) -> Iterator[I
 
 def _fingerprints(table: Table) -> Ints:
     """Sums that wrap around at 64 bits; 0 for a cell that is empty or has been edited."""
-    assert table.contributions is not None
-    cells, prints = table.contributions.cells, np.zeros(len(table), dtype=np.int64)
-    np.add.at(prints, cells, np.random.default_rng(0).integers(-(2**63), 2**63, len(cells)))
-    prints = table.equations.summed(prints, 0)
+    records = table.contributions
+    assert records is not None
+    if (known := _prints.get(records)) is None or known[0] != table.dimensions:
+        cells, prints = records.cells, np.zeros(len(table), dtype=np.int64)
+        np.add.at(prints, cells, np.random.default_rng(0).integers(-(2**63), 2**63, len(cells)))
+        known = _prints[records] = table.dimensions, table.equations.summed(prints, 0)
+    prints = known[1].copy()
     prints[stale_cells(table)] = 0
     return prints
