@@ -52,6 +52,14 @@ def test_only_a_clean_file_opens_without_the_dialog(tmp_path):
         read_if_clean(written(tmp_path, b""))
 
 
+def test_the_preview_has_the_chosen_decimals(qtbot, tmp_path, open_dialog):
+    dialog = open_dialog(written(tmp_path, "Region,value\nNorth,1.2345\nSouth,2.5\n"))
+    assert dialog.table_view.model().index(1, 1).data() == "1.2345"
+    dialog.choices.decimals.setValue(1)
+    assert dialog.table_view.model().index(1, 1).data() == "1.2"
+    assert accepted_table(qtbot, dialog).policy.decimals == 1
+
+
 def test_the_previews_show_the_file_and_the_table(tmp_path, open_dialog, qtmodeltester):
     dialog = open_dialog(written(tmp_path, "A title\n" + LONG))
     file, table = dialog.file_view.model(), dialog.table_view.model()

@@ -73,6 +73,7 @@ class ImportDialog(QDialog):
         self.open_button = buttons.main
         self._arrange(buttons)
         self.choices.changed.connect(self._choice_made)
+        self.choices.decimals.valueChanged.connect(self._show_table)
         self._pause.timeout.connect(self._read)
         self._choice_made()
 
@@ -157,15 +158,20 @@ class ImportDialog(QDialog):
         self.file_view.present(model)
         if model and model.wrong_row is not None:
             self.file_view.scrollTo(model.index(model.wrong_row, 0))
-        table = TableModel(job.table) if job else None
-        self.table_view.present(table)
-        self._layer.setText(table.layer if table else "")
         self.open_button.setEnabled(job is not None)
+        self._show_table()
         if job is not None:
             self._say(_summary(job, tried), "warning" if tried.wrong_sums else "good")
             self._list_notes(job.notes)
         elif error is not None:
             self._say(self._explain(error), "error")
+
+    def _show_table(self) -> None:
+        job = self._tried.job if self._tried and self.open_button.isEnabled() else None
+        decimals = self.choices.decimals.value()
+        table = TableModel(job.table, decimals if decimals >= 0 else None) if job else None
+        self.table_view.present(table)
+        self._layer.setText(table.layer if table else "")
 
     def _list_notes(self, notes: Sequence[str]) -> None:
         """List the notes. One on unused weights or holdings stands out, as figures hang on it."""

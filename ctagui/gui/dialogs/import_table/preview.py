@@ -22,6 +22,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _WIDEST = 260
 _FITTED_COLUMNS = 40
+_MOST_DECIMALS = 6
 
 
 class SheetModel(ShapedModel):
@@ -68,8 +69,9 @@ class SheetModel(ShapedModel):
 class TableModel(ShapedModel):
     """The first layer of the table. Its first column has the row labels."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, decimals: int | None = None) -> None:
         super().__init__()
+        self._decimals = min(table.decimals, _MOST_DECIMALS if decimals is None else decimals)
         self._table, layout = table, Layout.usual(table)
         categories, positions = next(layout.layers(table))
         self._cells = table.cells_at(positions)
@@ -93,7 +95,7 @@ class TableModel(ShapedModel):
         if role == Role.DisplayRole and is_label:
             return "    " * self._down.depths[category] + self._down.caption(category)[:500]
         if role == Role.DisplayRole and status != Status.EMPTY:
-            number = format_number(table.values[cell], min(table.decimals, 6))
+            number = format_number(table.values[cell], self._decimals)
             return f"\u25c6 {number}" if sensitive else number
         if role == Role.TextAlignmentRole:
             return _LEFT if is_label else _RIGHT
