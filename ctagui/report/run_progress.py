@@ -21,6 +21,9 @@ class Step:
     """One cluster, or a stage if `number` is 0. `ended` is None while it runs.
 
     A stage that takes all its cells at once is its own cluster, and then `of` is 1.
+
+    Attributes:
+        distance: Of the last safe table that was found in this step, if any was.
     """
 
     stage: str
@@ -29,7 +32,7 @@ class Step:
     of: int = 0
     cells: int = 0
     state: str = ""
-    objective: float | None = None
+    distance: float | None = None
     ended: float | None = None
     members: tuple[Ints, ...] = field(default=(), compare=False, repr=False)
 
@@ -82,8 +85,7 @@ class Progress:
                 self._cluster = Step(stage, now, number, of, cells, members=event.members)
                 self.steps.append(self._cluster)
             case ClusterFinished(_, state, objective) if self._cluster:
-                self._cluster.state, self._cluster.objective = state, objective
-                self._cluster.ended = now
+                self._cluster.state, self._cluster.ended = state, now
                 # A step that polishes a safe table has its distance, which is drawn already.
                 if objective is not None and state not in ("improved", "unchanged"):
                     self.objectives.append((now, objective))
@@ -95,3 +97,5 @@ class Progress:
                 self.bounds.append((now, value))
             case SafeTable(distance):
                 self.distances.append((now, distance))
+                if self.steps:
+                    self.steps[-1].distance = distance

@@ -3,6 +3,7 @@
 import csv
 import random
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import openpyxl
@@ -19,6 +20,7 @@ from ctagui.gui.dialogs.links import LinksDialog
 from ctagui.gui.dialogs.rules.dialog import RulesDialog
 from ctagui.problem.problem import Status
 from ctagui.project.linking import release as matching
+from ctagui.project.linking import shared_cells
 from ctagui.report.export import Format
 from ctagui.table.edit import cells as edits
 from tests.gui.window.driver import CSV
@@ -96,6 +98,37 @@ def test_a_release_is_protected_exported_and_locked(release, tmp_path):
     release.do.publish.trigger()
     idle(release)
     assert len(release.session.project.published) == 2
+
+
+def test_a_typed_value_leaves_the_categories_matched(release, monkeypatch):
+    session = release.session
+    monkeypatch.setattr(shared_cells, "match_variables", None)
+    cell, total = (session.table.cell("North", form) for form in ("Public", "Total"))
+    session.edit("Type", edits.set_values(session.table, np.array([cell]), np.array([301.0])))
+    assert session.table.values[total] == 681 and session.links.shared[total]
+
+
+def test_a_worse_run_of_a_release_offers_the_earlier_one(release):
+    release.protect()
+    session, panel = release.session, release.bench.run
+    first = session.project.current_runs()
+    later = first[0].finished + timedelta(seconds=1)
+    worse = {at: replace(r, distance=2 * r.distance, finished=later) for at, r in first.items()}
+    session.add_runs(worse)
+    assert "Run 1 found closer tables" in panel.headline.text()
+    panel.earlier.click()
+    assert session.project.current_runs() == first and panel.earlier.isHidden()
+    # A run from before the other table was edited is no rival.
+    session.show_job(0)
+    cell = np.array([session.table.cell("South", "Large")])
+    session.edit("Weigh", edits.set_weight(session.table, cell, 2))
+    later += timedelta(seconds=1)
+    session.add_runs(
+        {at: replace(r, table=session.jobs[at].table, finished=later) for at, r in worse.items()}
+    )
+    session.show_job(1)
+    assert session.table is first[1].table and session.run.finished == later
+    assert panel.earlier.isHidden()
 
 
 def test_a_shared_cell_is_marked_everywhere_without_matching_again(release, monkeypatch):

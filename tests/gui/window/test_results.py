@@ -45,14 +45,14 @@ def test_the_run_panel_tells_of_clusters_and_backtracks(user, safe_run):
     user.show(safe_run.table, runs=(replace(safe_run, events=BACKTRACKING, seconds=1),))
     panel = user.bench.run
     assert texts(panel.steps, 2) == ["", "solved", "backtrack", "solved"]
-    assert texts(panel.steps, 3) == ["", "400", "", "500"]
+    assert texts(panel.steps, 3) == ["", "", "", "500"]
     assert set(panel.plot.series) == {"Safe table", "Lower bound", "Steps", "Backtrack"}
     assert "1 backtrack" in panel.figures.text()
 
 
 def test_a_stage_of_one_cluster_is_one_line(user, safe_run):
     told = (events.Stage("Polishing"), events.ClusterStarted(1, 1, 0))
-    told += (events.ClusterFinished(1, "improved", 7.0),)
+    told += (events.ClusterFinished(1, "improved", 7.0), events.SafeTable(7.0))
     user.show(safe_run.table, runs=(replace(safe_run, events=told),))
     steps = user.bench.run.steps
     assert [texts(steps, at) for at in range(4)] == [["Polishing"], [""], ["improved"], ["7"]]

@@ -11,6 +11,7 @@ from ctagui.examples import farmland, turnover
 from ctagui.gui.dialogs.export.dialog import ExportDialog
 from ctagui.gui.grid.input.clipboard import copied_text
 from ctagui.gui.grid.model.figures import Show
+from ctagui.gui.numbers import format_rough, parse_number
 from ctagui.problem.audit import audit
 from ctagui.problem.problem import Status
 from ctagui.report.run_progress import Progress
@@ -20,6 +21,7 @@ from ctagui.table.dimension import Dimension
 from ctagui.table.edit import cells as edits
 from ctagui.table.policy import Policy
 from ctagui.table.table import Table
+from tests.gui.window.driver import texts
 from tests.tables import region_by_size
 
 
@@ -69,6 +71,18 @@ def test_a_step_shows_its_fixed_current_and_relaxed_cells(user):
     assert {"Fixed", "Current", "Relaxed"} <= user.bench.grid.legend.entries().keys()
     user.bench.bring_up(user.bench.changes)
     assert user.session.step_parts is None
+
+
+@pytest.mark.parametrize("policy", [Policy(), Policy(decimals=0)])
+def test_the_steps_give_only_the_distances_of_safe_tables(user, policy):
+    table = turnover().table
+    inner = np.flatnonzero(~table.is_total & (table.status == Status.SAFE))
+    table = replace(edits.set_values(table, inner, table.values[inner] + 0.4), policy=policy)
+    user.show(table, settings=Settings(method="fix-and-relax", clusters=3, gap=0))
+    user.protect()
+    run, listed = user.session.run, list(filter(None, texts(user.bench.run.steps, 3)))
+    assert listed[-1] == format_rough(run.distance)
+    assert min(map(parse_number, listed)) >= parse_number(format_rough(run.lower_bound))
 
 
 def test_a_worse_run_offers_the_earlier_one(user, safe_run):

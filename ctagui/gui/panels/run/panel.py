@@ -11,7 +11,6 @@ from ctagui.gui.protection import Protection
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, plain_label, side_by_side
 from ctagui.problem.problem import Status
-from ctagui.project.job import Job
 from ctagui.project.run import Run
 from ctagui.report import wording
 from ctagui.report.run_progress import Progress
@@ -25,7 +24,7 @@ _COLUMNS = (
     ),
     Column("Cells", "The sensitive cells whose direction this step decides, if any"),
     Column("State", numeric=False),
-    Column("Distance", "In this step's model, where some cells may not be protected yet"),
+    Column("Distance", "Of the safe table that this step found, if it found one"),
     Column("Time"),
 )
 _SAME_DISTANCE = 1e-3
@@ -107,7 +106,7 @@ class RunPanel(QWidget):
         session, run = self._session, self._session.run
         if self._protection.is_running:
             return
-        closer = _closer_run(session.job)
+        closer = _closer_run(session)
         self.earlier.setVisible(closer is not None)
         if run is None and np.all(session.table.status == Status.EMPTY):
             text = "Type or paste the values into the table. The totals follow by themselves."
@@ -121,7 +120,8 @@ class RunPanel(QWidget):
             number = 1 + sum(other.finished < closer.finished for other in session.job.runs)
             self.earlier.setText(f"Go back to run {number}")
             distance = format_rough(closer.distance or 0)
-            text = f"Run {number} found a closer table than this one, at a distance of {distance}."
+            found = "closer tables than these" if run.partners else "a closer table than this one"
+            text = f"Run {number} found {found}, at a distance of {distance}."
         elif run.adjusted is not None:
             changed = counted(run.changed_cells, "cell")
             caveat, role = session.verdict()
@@ -141,14 +141,14 @@ class RunPanel(QWidget):
         def row(at: int) -> Row:
             step = steps[at]
             took = LOCAL.seconds(max((now if step.ended is None else step.ended) - step.began, 0))
+            distance = "" if step.distance is None else format_rough(step.distance)
             if not step.of:
-                return Row((step.stage, "", "", "", took))
+                return Row((step.stage, "", "", distance, took))
             unended = "solving…" if running and step.ended is None else "cut short"
             state, colour = _STATES.get(step.state, (step.state or unended, "text"))
-            objective = "" if step.objective is None else format_rough(step.objective)
             name = f"    Cluster {step.number} of {step.of}" if step.number else step.stage
             cells = format_number(step.cells, 0) if step.cells else ""
-            return Row((name, cells, state, objective, took), colour=colour)
+            return Row((name, cells, state, distance, took), colour=colour)
 
         at_end = scroller.value() == scroller.maximum()
         self.steps.show_lazily(len(steps), row, continued=running)
@@ -159,7 +159,7 @@ class RunPanel(QWidget):
         self._now = now
         self._light_step()
         for plot in filter(None, (self.plot, self.large_plot)):
-            plot.show_progress(self._progress, now)
+            plot.show_progress(self._progress, now, running=running)
 
     def _choose_moment(self, seconds: float) -> None:
         """Select the last step with cells that had begun by then."""
@@ -186,7 +186,7 @@ class RunPanel(QWidget):
         self._lit = lit
 
     def _go_back(self) -> None:
-        if closer := _closer_run(self._session.job):
+        if closer := _closer_run(self._session):
             self._session.go_back(closer)
 
     def _enlarge(self) -> None:
@@ -201,17 +201,21 @@ class RunPanel(QWidget):
         self.large_plot.window().raise_()
 
 
-def _closer_run(job: Job) -> Run | None:
+def _closer_run(session: Session) -> Run | None:
     """Return the best run on the same problem as the result, if that one is closer."""
-    if (run := job.current_run) is None or run.distance is None:
+    if (run := session.job.current_run) is None or run.distance is None:
         return None
+    others = [job for job in session.jobs if job is not session.job and job.name in run.partners]
 
     def problem_of(one: Run) -> object:
-        held = None if one.held is None else one.held.tobytes()
-        return one.table, one.partners, held, one.settings.least_squares, one.settings.preserve
+        # A linked table's distance is that of its release, so the other tables count too.
+        linked = [r for job in others for r in job.runs if r.finished == one.finished]
+        tables = [(r.table, None if r.held is None else r.held.tobytes()) for r in (one, *linked)]
+        return tables, one.partners, one.settings.least_squares, one.settings.preserve
 
-    # A linked table's distance also depends on the other tables, which may have been edited.
-    rivals = [] if run.partners else [r for r in job.runs if problem_of(r) == problem_of(run)]
+    if len(others) < len(run.partners):
+        return None
+    rivals = [other for other in session.job.runs if problem_of(other) == problem_of(run)]
     best = min(
         (r for r in rivals if r.status == "safe"), key=lambda r: r.distance or 0, default=run
     )

@@ -12,10 +12,11 @@ from ctagui.gui.theme import colours
 from ctagui.report.run_progress import Progress
 
 _MOST_POINTS = 400
+_PAUSE = 0.4
 _LEGEND = {
     "Safe table": ("━━", "accent"),
     "Lower bound": ("╍╍", "down"),
-    "Steps": ("●", "muted"),
+    "Relaxed step": ("●", "muted"),
     "Backtrack": ("┋", "error"),
 }
 
@@ -38,12 +39,15 @@ class ProgressPlot(Plot):
         self.view.scene().sigMouseClicked.connect(self._choose_moment)
         self.setToolTip(
             "<p>The distance is the cost of all changes. No safe table can have a distance "
-            "under the lower bound, so the best possible lies in the shaded gap. The distance of "
-            "a step is neither a safe table nor a bound. "
+            "under the lower bound, so the best possible lies in the shaded gap. A relaxed step "
+            "leaves some conditions out, so it is no safe table and may lie under the bound. "
             "Click to see the cells of a step.</p>"
         )
 
-    def show_progress(self, progress: Progress, now: float) -> None:
+    def show_progress(self, progress: Progress, now: float, *, running: bool = False) -> None:
+        # Drawing costs as much as a frame of the grid, so during a run it is done less often.
+        if running and self.series and progress is self._progress and now < self._now + _PAUSE:
+            return
         self._progress, self._now = progress, now
         if self.isVisible():
             self.redraw()
@@ -59,7 +63,7 @@ class ProgressPlot(Plot):
             self.chart.addItem(pg.FillBetweenItem(*edges, brush=translucent(theme.accent, 45)))
         if progress.objectives:
             stride = len(progress.objectives) // _MOST_POINTS + 1
-            self.series["Steps"] = pg.ScatterPlotItem(
+            self.series["Relaxed step"] = pg.ScatterPlotItem(
                 *np.transpose(progress.objectives[::stride]), size=5, pen=None, brush=theme.muted
             )
         if progress.bounds:
