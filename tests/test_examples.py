@@ -14,5 +14,5 @@ def test_each_example_has_sensitive_cells_that_can_be_protected(example):
     assert np.count_nonzero(job.table.status == Status.SENSITIVE) >= 3
     run = run_protection(job.table, job.settings)
     assert run.status == "safe" and run.table.policy.preset == "release"
-    others = measure_usefulness(run.problem, run.adjusted)
+    others = measure_usefulness(run.problem, run.relative_changes)
     assert others.largest < 0.2 and others.steady >= 0.9 * others.cells

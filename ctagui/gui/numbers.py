@@ -13,11 +13,19 @@ from ctagui.text.number_format import NumberFormat
 MINUS = "\N{MINUS SIGN}"
 
 
-class _LocalFormat(NumberFormat):
+class _ScreenFormat(NumberFormat):
     minus = MINUS
 
+
+class _LocalFormat(_ScreenFormat):
+    @property
     def marks(self) -> tuple[str, str]:
-        return decimal_mark(), QLocale().groupSeparator()
+        locale = QLocale()
+        return "," if locale.decimalPoint() == "," else ".", locale.groupSeparator()
+
+    def fixed(self) -> NumberFormat:
+        """Return the format of this moment, which writes many numbers without asking Qt again."""
+        return _ScreenFormat(*self.marks)
 
 
 LOCAL = _LocalFormat()
@@ -26,7 +34,7 @@ format_rough, counted = partial(LOCAL.rough, digits=4), LOCAL.counted
 
 
 def decimal_mark() -> str:
-    return "," if QLocale().decimalPoint() == "," else "."
+    return LOCAL.marks[0]
 
 
 def format_shape(shape: Sequence[int]) -> str:

@@ -67,9 +67,11 @@ def with_concerns_accepted(project: Project, indices: Sequence[int]) -> Project:
 
 def prepared(project: Project) -> Project:
     """Fill the caches that every view needs. Call it off the GUI thread."""
-    for index, job in enumerate(project.jobs):
+    for job in project.jobs:
         _ = job.table.total_levels, job.table.equations, job.shown_run and job.shown_run.problem
-        known_concerns(project, index)
+    # A table with no result is shown without waiting for its concerns.
+    for group in project.groups:
+        verdict_on(project, group)
     return project
 
 

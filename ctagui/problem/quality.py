@@ -114,8 +114,8 @@ class Usefulness:
     largest_cell: int | None
 
 
-def measure_usefulness(problem: Problem, adjusted: Floats) -> Usefulness:
-    relative = relative_changes(problem, adjusted)
+def measure_usefulness(problem: Problem, relative: Floats) -> Usefulness:
+    """Sum up the `relative_changes` of a result."""
     others = np.flatnonzero((problem.status != Status.SENSITIVE) & ~np.isnan(relative))
     steady = int(np.count_nonzero(np.abs(relative[others]).round(12) < NOTICEABLE))
     return Usefulness(len(others), steady, *_mean_and_largest(relative, others)[1:])

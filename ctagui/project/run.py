@@ -8,6 +8,7 @@ from ctagui.arrays import Floats
 from ctagui.errors import OutputError
 from ctagui.problem.audit import audit
 from ctagui.problem.problem import Problem
+from ctagui.problem.quality import relative_changes
 from ctagui.project.formulation import build_problem, with_held
 from ctagui.solve.outcome import Outcome
 from ctagui.solve.settings import Settings
@@ -38,6 +39,12 @@ class Run(Outcome):
     @cached_property
     def problem(self) -> Problem:
         return with_held(build_problem(self.table), self.held)
+
+    @cached_property
+    def relative_changes(self) -> Floats:
+        """Each cell's change as a share of its true value; NaN for a true zero."""
+        assert self.adjusted is not None
+        return relative_changes(self.problem, self.adjusted)
 
     @property
     def changed_cells(self) -> int:

@@ -5,7 +5,6 @@ import numpy as np
 from ctagui.arrays import Floats
 from ctagui.problem.audit import audit
 from ctagui.problem.problem import Status
-from ctagui.problem.quality import relative_changes
 from ctagui.project.formulation import top_totals
 from ctagui.project.run import Run
 from ctagui.project.wishes import with_margins
@@ -23,7 +22,7 @@ def unmet_wishes(run: Run, margins: Floats) -> list[Note]:
     return [
         *_turned_cells(run, run.adjusted),
         *_short_margins(run, run.adjusted, margins),
-        *_moved_totals(run, run.adjusted),
+        *_moved_totals(run),
     ]
 
 
@@ -51,11 +50,11 @@ def _short_margins(run: Run, adjusted: Floats, margins: Floats) -> list[Note]:
     return [Note("short-margins", text, cells=short.tolist())] if short.size else []
 
 
-def _moved_totals(run: Run, adjusted: Floats) -> list[Note]:
+def _moved_totals(run: Run) -> list[Note]:
     table = run.table
     if table.policy.preset != "release":
         return []
-    changes = np.nan_to_num(relative_changes(run.problem, adjusted))
+    changes = np.nan_to_num(run.relative_changes)
     moved = np.flatnonzero(np.any(top_totals(table), axis=0) & (np.abs(changes) >= _VISIBLE_CHANGE))
     moved = moved[np.argsort(-np.abs(changes[moved]), kind="stable")].tolist()
     named = [

@@ -10,7 +10,7 @@ import numpy as np
 
 from ctagui.arrays import Floats, Ints
 from ctagui.problem.problem import Status
-from ctagui.problem.quality import cell_changes, measure_quality, relative_changes
+from ctagui.problem.quality import cell_changes, measure_quality
 from ctagui.project.captions import Captions
 from ctagui.project.run import Run
 from ctagui.report import summary, wording
@@ -92,8 +92,7 @@ def _add_summary(book: Book, table: Protected) -> None:
 def _add_cells(book: Book, run: Run, cells: Ints, changes: Floats) -> None:
     table, problem = run.table, run.problem
     fixed, general = book.format(num_format=number_format(problem.decimals)), book.format()
-    adjusted = run.audited_values()
-    relative = relative_changes(problem, adjusted)
+    adjusted, relative = run.audited_values(), run.relative_changes
     is_sensitive = problem.status == Status.SENSITIVE
     numbers = {
         "True": (table.values, book.format(num_format=number_format(table.decimals))),

@@ -13,7 +13,6 @@ from ctagui.project.run import Run
 from ctagui.report import outsider, plots, summary
 from ctagui.report.summary import Protected
 from ctagui.report.usefulness import accuracy_paragraph, usefulness
-from ctagui.risk.assessment import assess_risk
 
 _LISTED_CHANGES, _EXPOSED_CELLS = 25, 10
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -111,7 +110,7 @@ def _on_safe_table(run: Run) -> Iterable[str]:
 
 
 def _outsiders_view(run: Run) -> str:
-    if (risk := assess_risk(run)) is None:
+    if (risk := outsider.risk_of(run)) is None:
         return ""
     exposed = outsider.exposed_rows(run, risk, risk.strongest, _EXPOSED_CELLS)
     return (

@@ -12,9 +12,9 @@ from ctagui.problem.quality import measure_quality, measure_usefulness
 from ctagui.project.job import Job
 from ctagui.project.run import Run
 from ctagui.report import summary, wording
+from ctagui.report.outsider import risk_of
 from ctagui.report.summary import Protected
 from ctagui.report.usefulness import accuracy_paragraph
-from ctagui.risk.assessment import assess_risk
 from ctagui.solve.outcome import relative_gap
 from ctagui.table.table import Table
 from ctagui.text.notes import Note
@@ -123,7 +123,7 @@ def _quality(run: Run) -> dict[str, Any]:
 
 
 def _usefulness(run: Run) -> dict[str, Any]:
-    found = measure_usefulness(run.problem, run.audited_values())
+    found = measure_usefulness(run.problem, run.relative_changes)
     cell = found.largest_cell
     return {
         "other_cells": found.cells,
@@ -134,7 +134,7 @@ def _usefulness(run: Run) -> dict[str, Any]:
 
 
 def _risk(run: Run) -> dict[str, Any] | None:
-    if (risk := assess_risk(run)) is None:
+    if (risk := risk_of(run)) is None:
         return None
     return {
         attack.name: {

@@ -1,14 +1,27 @@
 """The outsider's view as rows and sentences, the same in the window and the reports."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 from ctagui.project.run import Run
-from ctagui.risk.assessment import Attack, Risk
+from ctagui.risk.assessment import Attack, Risk, assess_risk
 from ctagui.risk.attacks import MOST_CELLS_TO_INVERT
 from ctagui.text.number_format import PLAIN, NumberFormat
 
 ATTACK_COLUMNS = ("The outsider knows", "Within 1%", "Within half the level")
 EXPOSED_COLUMNS = ("Cell", "True", "Published", "Estimate", "Error")
+_known: WeakKeyDictionary[Run, Risk | None] = WeakKeyDictionary()
+
+
+def risk_of(run: Run | None) -> Risk | None:
+    """Return a run's risk. The first call can take seconds, and later ones share its answer."""
+    if run is not None and run not in _known:
+        _known[run] = assess_risk(run)
+    return None if run is None else _known[run]
+
+
+def is_assessed(run: Run) -> bool:
+    return run in _known
 
 
 def attack_rows(risk: Risk, numbers: NumberFormat = PLAIN) -> list[Sequence[str]]:
@@ -27,7 +40,8 @@ def exposed_rows(
     run: Run, risk: Risk, attack: Attack, count: int, numbers: NumberFormat = PLAIN
 ) -> list[Sequence[str]]:
     """One row under EXPOSED_COLUMNS for each of the cells that the attack estimates best."""
-    table, published, decimals = run.table, run.audited_values(), run.problem.decimals
+    table, published, decimals = run.table, run.adjusted, run.problem.decimals
+    assert published is not None
     return [
         (
             table.cell_name(cell := int(risk.cells[at])),

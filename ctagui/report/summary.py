@@ -7,7 +7,7 @@ import numpy as np
 
 from ctagui.problem.conflict import Conflict
 from ctagui.problem.problem import Status
-from ctagui.problem.quality import Quality, cell_changes, relative_changes
+from ctagui.problem.quality import Quality, cell_changes
 from ctagui.project.formulation import statuses
 from ctagui.project.job import Job
 from ctagui.project.project import Project
@@ -115,7 +115,7 @@ def quality_rows(quality: Quality) -> list[Sequence[str]]:
 def largest_changes(run: Run, count: int) -> list[Sequence[str]]:
     """One row under CHANGE_COLUMNS for each of the cells that moved most."""
     table, adjusted, decimals = run.table, run.audited_values(), run.problem.decimals
-    changes, relative = cell_changes(run.problem, adjusted), relative_changes(run.problem, adjusted)
+    changes, relative = cell_changes(run.problem, adjusted), run.relative_changes
     return [
         (
             table.cell_name(cell),

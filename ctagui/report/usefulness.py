@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ctagui.problem.quality import NOTICEABLE, Usefulness, measure_usefulness, relative_changes
+from ctagui.problem.quality import NOTICEABLE, Usefulness, measure_usefulness
 from ctagui.project.run import Run
 from ctagui.text.number_format import PLAIN, NumberFormat
 
@@ -45,7 +45,7 @@ def accuracy_paragraph(run: Run) -> str:
 
     Its figures are coarse, and say nothing of the largest changes, which would show the levels.
     """
-    changes = abs(relative_changes(run.problem, run.audited_values())[run.table.values != 0])
+    changes = abs(run.relative_changes[run.table.values != 0])
     text = (
         "To protect respondents, some figures in this table have been adjusted up or down. "
         "Adjusted figures are not marked, and every total is the sum of its published parts."
@@ -61,7 +61,7 @@ def accuracy_paragraph(run: Run) -> str:
 
 def _measured(run: Run) -> Usefulness:
     if run not in _known:
-        _known[run] = measure_usefulness(run.problem, run.audited_values())
+        _known[run] = measure_usefulness(run.problem, run.relative_changes)
     return _known[run]
 
 

@@ -10,9 +10,13 @@ class NumberFormat:
 
     minus = "-"
 
+    def __init__(self, decimal_mark: str = ".", group_mark: str = ",") -> None:
+        self._marks = decimal_mark, group_mark
+
+    @property
     def marks(self) -> tuple[str, str]:
         """The decimal mark and the mark between groups of digits."""
-        return ".", ","
+        return self._marks
 
     def number(self, value: float, decimals: int | None = None, *, grouped: bool = True) -> str:
         """The value with that many decimals, or with as many as it has. Never with an exponent."""
@@ -22,8 +26,9 @@ class NumberFormat:
             text = f"{Decimal(repr(float(value))).normalize():z,f}"
         else:
             text = f"{value:z,.{decimals}f}"
-        decimal_mark, group_mark = self.marks()
-        return text.translate({ord(","): group_mark if grouped else "", ord("."): decimal_mark})
+        decimal_mark, group_mark = self.marks
+        whole, point, fraction = text.partition(".")
+        return whole.replace(",", group_mark * grouped) + (point and decimal_mark + fraction)
 
     def change(self, value: float, decimals: int | None = None) -> str:
         """The value with its sign, unless it is 0."""

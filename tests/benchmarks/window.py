@@ -33,6 +33,7 @@ from tests.benchmarks.lookalikes import lookalike
 
 SCALES = {134_000: 1.0, 1_000_000: 7.5}
 FRAMES = 30
+KEY_REPEAT = 0.03
 FIRST_PAINT, FRAME, BLOCK = "2,000 ms", "50 ms", "100 ms"
 
 
@@ -68,13 +69,14 @@ def settling(seconds=1.5):
     return longest_block(lambda: None, lambda: time.perf_counter() > until)
 
 
-def frames(step, count=FRAMES):
+def frames(step, count=FRAMES, pause=0):
     times, processor = [], time.thread_time()
     for _ in range(count):
         began = time.perf_counter()
         step()
         QApplication.processEvents()
         times.append(time.perf_counter() - began)
+        time.sleep(pause)
     processor = (time.thread_time() - processor) / count
     return f"{ms(statistics.median(times))} / {ms(max(times))} / {ms(processor)}"
 
@@ -105,6 +107,25 @@ def solving(window, time_limit):
     yield "Longest block, solving", BLOCK, ms(max(block, settling()))
     if session.run.status != "safe":
         raise SystemExit("no safe table to show; raise --time-limit")
+
+
+def watching(window):
+    """Frames at a steady pace, at rest and then in a run that shows its best table so far."""
+    session, bar = window.session, window.bench.grid.view.verticalScrollBar()
+
+    def paced_frames():
+        scroll = cycle([0, bar.pageStep()])
+        return frames(lambda: bar.setValue(next(scroll)), 2 * FRAMES, pause=KEY_REPEAT)
+
+    yield "Scroll at a key's pace, at rest", FRAME, paced_frames()
+    session.set_settings(replace(session.job.settings, time_limit=600, gap=0))
+    window.protection.start(from_scratch=True)
+    longest_block(lambda: None, lambda: session.provisional or not window.protection.is_running)
+    yield "Scroll at a key's pace, during a run", FRAME, paced_frames()
+    if not window.protection.is_running:
+        raise SystemExit("the run was over before its frames were")
+    window.protection.abandon()
+    finish_tasks()
 
 
 def browsing(window):
@@ -168,6 +189,7 @@ def measured(window, folder, scale, time_limit):
     yield from opening(window, folder / "table.jj")
     yield from opening(window, folder / "table.cta")
     yield from solving(window, time_limit)
+    yield from watching(window)
     yield from browsing(window)
     for format_ in (Format.CSV, Format.WORKBOOK):
         yield from exporting(window, folder, format_)

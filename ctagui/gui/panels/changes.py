@@ -16,7 +16,7 @@ from ctagui.gui.panels.common.out_of_date import OutOfDate
 from ctagui.gui.session import NO_CELLS, Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar
 from ctagui.problem.problem import Status
-from ctagui.problem.quality import cell_changes, relative_changes
+from ctagui.problem.quality import cell_changes
 from ctagui.project.run import Run
 from ctagui.table.table import Table
 
@@ -159,7 +159,7 @@ def _find_changes(run: Run | None, query: _Query) -> _Changes | None:
         cells = cells[_mention(table, cells, word)]
     cells = cells[np.argsort(_reading_order(table, cells))]
     true, sizes = table.values[cells], np.abs(changes[cells])
-    relative = relative_changes(run.problem, run.adjusted)
+    relative = run.relative_changes
     shares = np.nan_to_num(np.abs(relative[cells]), nan=np.inf)
     keys = (np.arange(len(cells)), kinds[cells], true, run.adjusted[cells], sizes, shares)
     key = keys[query.column]

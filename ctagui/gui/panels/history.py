@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMessageBox, QPushButton
 from ctagui.gui.numbers import LOCAL, counted, format_number, format_percent, format_rough
 from ctagui.gui.panels.common.computed import ComputedPanel
 from ctagui.gui.panels.common.list_view import Column, ListView, Row
-from ctagui.gui.panels.outsider.panel import is_assessed, risk_of
 from ctagui.gui.panels.quality.panel import quality_of
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, message_box, panel_bar, side_by_side
@@ -17,7 +16,7 @@ from ctagui.problem.problem import Status
 from ctagui.problem.quality import NOTICEABLE, measure_usefulness
 from ctagui.project.run import Run
 from ctagui.report import wording
-from ctagui.report.outsider import attack_rows
+from ctagui.report.outsider import attack_rows, is_assessed, risk_of
 
 _COLUMNS = (
     Column("Run", numeric=False),
@@ -172,7 +171,7 @@ def _measures(run: Run, attacks: bool) -> dict[str, str]:
     sensitive = int(np.count_nonzero(run.table.status == Status.SENSITIVE))
     measures = {"Result": result}
     if run.adjusted is not None:
-        others = measure_usefulness(run.problem, run.adjusted)
+        others = measure_usefulness(run.problem, run.relative_changes)
         noticeable = format_number(others.cells - others.steady, 0)
         measures |= {
             f"Other cells changed by {NOTICEABLE:.0%} or more": noticeable,

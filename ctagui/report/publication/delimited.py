@@ -115,9 +115,10 @@ def _sparse_pieces(run: Run, style: CsvStyle) -> Iterator[str]:
 def _numbers(
     cells: Ints, values: Floats, blank: Flags, decimals: int, style: CsvStyle
 ) -> list[str]:
+    texts = format_column(values[cells].tolist(), decimals)
     return [
         "" if is_blank else text.replace(".", style.decimal_mark)
-        for text, is_blank in zip(format_column(values[cells], decimals), blank[cells], strict=True)
+        for text, is_blank in zip(texts, blank[cells].tolist(), strict=True)
     ]
 
 

@@ -14,6 +14,7 @@ from ctagui.examples import turnover
 from ctagui.formats.cta import load_project
 from ctagui.gui.dialogs.export.dialog import ExportDialog
 from ctagui.gui.dialogs.policy import PolicyDialog
+from ctagui.report import outsider
 from ctagui.risk.assessment import assess_risk
 from ctagui.solve.settings import Settings
 from ctagui.table.edit import cells as edits
@@ -95,6 +96,29 @@ def test_the_copied_command_gives_the_same_table(user, source, tmp_path):
     assert words[2] == str(source) and main(words[1:]) == 0
     api.write(user.session.job, shown := tmp_path / "shown.csv")
     assert (tmp_path / "my table-protected.csv").read_text() == shown.read_text()
+
+
+def test_the_command_for_a_saved_project_repeats_its_edits(user, source, tmp_path):
+    user.open(source)
+    cell = np.array([user.session.table.cell("South", "Large")])
+    user.session.edit("Type", edits.set_values(user.session.table, cell, np.array([990.0])))
+    user.session.set_settings(Settings(gap=0, seed=7))
+    user.protect()
+    user.choose_file(saved := tmp_path / "my work.cta")
+    user.do.save.trigger()
+    user.wait(lambda: not user.session.is_modified)
+    words = copied_command(user)
+    assert words[2] == str(saved) and main(words[1:]) == 0
+    api.write(user.session.job, shown := tmp_path / "shown.csv")
+    assert (tmp_path / "my work-protected.csv").read_text() == shown.read_text()
+
+
+def test_the_tab_and_the_reports_share_one_assessment(protected, tmp_path, monkeypatch):
+    shown = texts(protected.look_at(protected.bench.outsider).attacks, 1)
+    monkeypatch.setattr(outsider, "assess_risk", None)
+    for name in ("report.json", "report.html"):
+        api.write(protected.session.job, tmp_path / name)
+    assert shown and all(text in (tmp_path / "report.html").read_text() for text in shown)
 
 
 def test_the_outsiders_view_leads_to_the_most_exposed_cell(protected):

@@ -67,6 +67,7 @@ class ExportOptions(QWidget):
         self._table, self._format = job.table, Format.WORKBOOK
         self._run: Run | None = None
         self._previewing: Task | None = None
+        self._previewed: object = None
         self.heading, self.about = plain_label(role="heading"), plain_label(wrap=True)
         self.notice, self.extent = plain_label(wrap=True), plain_label(role="muted")
         self.title, self.units = QLineEdit(job.captions.title), QLineEdit(job.captions.units)
@@ -236,12 +237,15 @@ class ExportOptions(QWidget):
                 box.setCurrentIndex(axis)
 
     def _start_preview(self) -> None:
+        run, csv = self._run, self.file_style().csv
+        layout = Layout.usual(self._table) if self._is_for_all else self._layout()
+        if (run, csv, layout) == self._previewed:
+            return
+        self._previewed = run, csv, layout
         if self._previewing:
             self._previewing.cancel()
-        if (run := self._run) is None:
+        if run is None:
             return
-        csv = self.file_style().csv
-        layout = Layout.usual(self._table) if self._is_for_all else self._layout()
         self._previewing = run_in_background(
             self,
             lambda: first_lines(run, csv, layout, _PREVIEW_LINES),

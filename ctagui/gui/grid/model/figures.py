@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ctagui.arrays import Codes, Flags, Floats, Ints
-from ctagui.gui.numbers import format_change, format_number, format_percent
+from ctagui.gui.numbers import LOCAL, format_number
 from ctagui.gui.session import Provisional, Session
 from ctagui.problem.decimals import decimals_that_fit
 from ctagui.problem.problem import Status
@@ -16,6 +16,7 @@ from ctagui.project import formulation
 from ctagui.project.run import Run
 from ctagui.table.sensitivity.stale import stale_cells
 from ctagui.table.table import Table
+from ctagui.text.number_format import NumberFormat
 
 # A change of this share of the value, or more, gets the deepest fill.
 FULL_FILL = 0.25
@@ -147,13 +148,13 @@ class Figures:
             )
             pairs = zip(true, new, self.changed[cells].tolist(), strict=True)
             return [old + _TO + text if changed else text for old, text, changed in pairs]
-        numbers, decimals = self.table.values[cells], self.decimals
+        numbers, decimals, local = self.table.values[cells], self.decimals, LOCAL.fixed()
         blank = self.table.status[cells] == Status.EMPTY
         if show is not Show.ORIGINAL:
             assert self.run is not None
             decimals = self.run.problem.decimals
             if show is Show.PERCENT:
-                texts = [_percent(share, grouped) for share in self.relative[cells].tolist()]
+                texts = [_percent(share, grouped, local) for share in self.relative[cells].tolist()]
                 return ["" if empty else text for text, empty in zip(texts, blank, strict=True)]
             numbers = (self.adjusted if show is Show.ADJUSTED else self.changes)[cells]
         decimals = self.shown_decimals(decimals) if grouped else decimals
@@ -161,9 +162,9 @@ class Figures:
         return [
             ""
             if empty
-            else format_change(number, decimals)
+            else local.change(number, decimals)
             if signed
-            else format_number(number, decimals, grouped=grouped)
+            else local.number(number, decimals, grouped=grouped)
             for number, empty in zip(numbers.tolist(), blank.tolist(), strict=True)
         ]
 
@@ -192,9 +193,9 @@ def flagged(table: Table, cells: Ints) -> Flags:
     return flags
 
 
-def _percent(share: float, grouped: bool) -> str:
+def _percent(share: float, grouped: bool, local: NumberFormat) -> str:
     if np.isnan(share):
         return _FROM_ZERO
     if grouped:
-        return format_percent(share, signed=True)
-    return format_number(100 * share, 4, grouped=False) + "%"
+        return local.percent(share, signed=True)
+    return local.number(100 * share, 4, grouped=False) + "%"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -10,6 +11,9 @@ from ctagui.errors import CtaError
 from ctagui.gui.background import run_in_background
 from ctagui.gui.messages import sentence
 from ctagui.gui.session import Session
+
+# A worker slows painting down, so the frame that answers an edit goes first.
+_PAUSE_MS = 20
 
 
 class ComputedPanel(QWidget):
@@ -24,6 +28,8 @@ class ComputedPanel(QWidget):
         super().__init__()
         self.session = session
         self._wanted, self._working = True, False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._work)
 
     @property
     def is_settled(self) -> bool:
@@ -38,11 +44,11 @@ class ComputedPanel(QWidget):
 
     def refresh(self) -> None:
         self._wanted = True
-        self._work()
+        self._pause.start()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._work()
+        self._pause.start()
 
     def _work(self) -> None:
         if self._wanted and not self._working and (self.eager or self.isVisible()):

@@ -22,7 +22,7 @@ from ctagui.errors import OutputError
 from ctagui.formats.atomic import replacing
 from ctagui.gui.numbers import LOCAL
 from ctagui.gui.preferences import last_folder
-from ctagui.gui.theme import colours
+from ctagui.gui.theme import Colours, colours
 from ctagui.gui.widgets import make_action, show_error, with_suffix
 
 _PNG_SCALE = 3
@@ -42,6 +42,7 @@ class Plot(QWidget):
     def __init__(self, name: str, bottom: str, left: str) -> None:
         super().__init__()
         self._name, self._labels = name, {"bottom": bottom, "left": left}
+        self._theme: Colours | None = None
         axes = {side: _Axis(side, maxTickLength=0) for side in self._labels}
         self.view = pg.PlotWidget(self, axisItems=axes, enableMenu=False)
         self.view.setAccessibleName(name)
@@ -71,15 +72,19 @@ class Plot(QWidget):
         raise NotImplementedError
 
     def redraw(self) -> None:
-        theme = colours()
+        if (theme := colours()) is not self._theme:
+            self._take_theme(theme)
+        self.chart.clear()
+        self.draw()
+
+    def _take_theme(self, theme: Colours) -> None:
+        self._theme = theme
         self.view.setBackground(theme.base)
         for side, text in self._labels.items():
             axis = self.chart.getAxis(side)
             axis.setPen(theme.border)
             axis.setTextPen(theme.muted)
             axis.setLabel(text, color=theme.muted.name())
-        self.chart.clear()
-        self.draw()
 
     def save(self, path: Path) -> None:
         """Write the plot as it is shown: SVG if the name says so, else PNG."""

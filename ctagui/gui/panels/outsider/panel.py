@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from weakref import WeakKeyDictionary
 
 from ctagui.gui.numbers import LOCAL
 from ctagui.gui.panels.common.computed import ComputedPanel
@@ -11,23 +10,10 @@ from ctagui.gui.panels.common.out_of_date import OutOfDate
 from ctagui.gui.panels.outsider.plot import ErrorPlot
 from ctagui.gui.session import Session
 from ctagui.gui.widgets import ElidedLabel, flush_column, panel_bar, plain_tip, side_by_side
-from ctagui.project.run import Run
 from ctagui.report import outsider
-from ctagui.risk.assessment import Risk, assess_risk
+from ctagui.risk.assessment import Risk
 
 _MOST_EXPOSED = 200
-_known: WeakKeyDictionary[Run, Risk | None] = WeakKeyDictionary()
-
-
-def risk_of(run: Run | None) -> Risk | None:
-    """Return a run's risk. The first call can take seconds, so make it off the GUI thread."""
-    if run is not None and run not in _known:
-        _known[run] = assess_risk(run)
-    return None if run is None else _known[run]
-
-
-def is_assessed(run: Run) -> bool:
-    return run in _known
 
 
 class OutsiderPanel(ComputedPanel):
@@ -48,7 +34,7 @@ class OutsiderPanel(ComputedPanel):
         self._start()
 
     def computation(self) -> Callable[[], Risk | None]:
-        return partial(risk_of, self.session.run)
+        return partial(outsider.risk_of, self.session.run)
 
     def present(self, risk: Risk | None) -> None:
         self._show(risk, "Protect a table with sensitive cells to see what an outsider can tell.")
