@@ -46,7 +46,7 @@ def test_the_run_panel_tells_of_clusters_and_backtracks(user, safe_run):
     panel = user.bench.run
     assert texts(panel.steps, 2) == ["", "solved", "backtrack", "solved"]
     assert texts(panel.steps, 3) == ["", "", "", "500"]
-    assert set(panel.plot.series) == {"Safe table", "Lower bound", "Steps", "Backtrack"}
+    assert set(panel.plot.series) == {"Safe table", "Lower bound", "Relaxed step", "Backtrack"}
     assert "1 backtrack" in panel.figures.text()
 
 
