@@ -11,6 +11,9 @@ pytest_plugins = ["pytester"]
 
 # Tests look the same with or without a display, and open no windows on the desktop.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Off screen, Qt does not ask Windows for its fonts.
+if "WINDIR" in os.environ:
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

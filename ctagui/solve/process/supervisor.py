@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ctagui.arrays import Floats
 from ctagui.errors import SolverError
@@ -20,6 +21,11 @@ from ctagui.solve.process.record import Record
 from ctagui.solve.settings import Settings
 
 _POLL_SECONDS = 0.02
+# On Windows the solver is always the console program, with its console hidden. Only there can
+# the solvers' printing be redirected, and Numba would discard one program's cache in the other.
+_CONSOLE_PROGRAMS = {"pythonw.exe": "python.exe", "ctagui-window.exe": "ctagui.exe"}
+# From here on, an exit code is Windows's code for a fault, which is known in hexadecimal.
+_WINDOWS_FAULTS = 0xC0000000
 
 
 def solve(
@@ -61,10 +67,12 @@ def solve(
 
 
 def worker_command() -> list[str]:
+    program = Path(sys.executable)
+    program = program.with_name(_CONSOLE_PROGRAMS.get(program.name.lower(), program.name))
     if getattr(sys, "frozen", False):
-        return [sys.executable, "--solver-process"]
+        return [str(program), "--solver-process"]
     # Unlike multiprocessing, this does not run the caller's script again in the child.
-    return [sys.executable, "-P", "-m", "ctagui.solve.process.worker"]
+    return [str(program), "-P", "-m", "ctagui.solve.process.worker"]
 
 
 @contextmanager
@@ -111,5 +119,7 @@ def _relay(
 def _exit_cause(code: int) -> str:
     if code == -9:
         return "the solver process was killed, by someone or by the system for lack of memory"
+    if code >= _WINDOWS_FAULTS:
+        return f"the solver process crashed (fault 0x{code:X})"
     how = f"signal {-code}" if code < 0 else f"exit code {code}"
     return f"the solver process crashed ({how})"

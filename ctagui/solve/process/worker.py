@@ -2,6 +2,8 @@
 
 import os
 import pickle
+import signal
+import sys
 import threading
 from typing import BinaryIO
 
@@ -35,13 +37,20 @@ def main() -> None:
     except Exception as error:  # noqa: BLE001 (the user must hear of any fault)
         send(Failed(f"the solver failed with {type(error).__name__}: {error}"))
     finally:
-        # A solver may still be running in another thread.
-        os._exit(0)
+        _exit()
 
 
 def _exit_with_parent(requests: BinaryIO) -> None:
     """Exit when the pipe closes, which it does however the parent ends."""
     requests.read()
+    _exit()
+
+
+def _exit() -> None:
+    """End at once, though a solver may still be running in another thread."""
+    if sys.platform == "win32":
+        # An exit would run the libraries' clean-up, which can wait for ever on that thread's locks.
+        os.kill(os.getpid(), signal.SIGTERM)
     os._exit(0)
 
 

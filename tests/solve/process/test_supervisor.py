@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -17,6 +18,7 @@ from ctagui.solve.process.supervisor import solve
 from ctagui.solve.settings import Settings
 from tests.benchmarks.lookalikes import lookalike
 from tests.tables import region_by_size
+from tests.windows import windows_only
 
 ENDLESS = Settings(gap=0, time_limit=600)
 FAKE_WORKER = """
@@ -34,8 +36,8 @@ worker.main()
 """
 
 
-def solver_processes(parent=None):
-    return psutil.Process(parent).children()
+def solver_processes():
+    return psutil.Process().children()
 
 
 @pytest.fixture(autouse=True)
@@ -107,24 +109,59 @@ def test_lies_after_a_safe_table_change_nothing(solve_with):
     assert len(outcome.notes) == 2
 
 
-def test_the_solver_dies_with_its_parent():
+@windows_only
+def test_a_fault_is_named_as_windows_names_it(solve_with):
+    with pytest.raises(SolverError, match=r"crashed \(fault 0xC0000005\)"):
+        solve_with("os._exit(0xC0000005 - 2**32)")
+
+
+@windows_only
+def test_a_program_with_no_console_opens_none_for_the_solver():
+    body = (
+        "import ctypes, sys; kernel = ctypes.windll.kernel32; send(Failed(str(["
+        "kernel.GetConsoleWindow(), kernel.GetConsoleCP() > 0, os.path.basename(sys.executable)])))"
+    )
     script = (
         "from tests.solve.process.test_supervisor import *\n"
-        "solve(build_problem(lookalike(1, scale=0.2)), ENDLESS, "
-        "on_event=lambda _: print(flush=True))"
+        f"command = [supervisor.worker_command()[0], '-c', FAKE_WORKER.format({body!r})]\n"
+        "supervisor.worker_command = lambda: command\n"
+        "solve(build_problem(region_by_size()), ENDLESS)"
     )
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
-        parent.stdout.readline()
-        (solver,) = solver_processes(parent.pid)
+    windowed = Path(sys.executable).with_name("pythonw.exe")
+    done = subprocess.run([windowed, "-c", script], capture_output=True, text=True, check=False)
+    # It has a console without a window. With none at all, its own children would open one.
+    assert "SolverError: [0, True, 'python.exe']" in done.stderr
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_the_solver_dies_with_its_parent(solver):
+    script = (
+        "import os; from tests.solve.process.test_supervisor import *\n"
+        f"settings = Settings(method='branch-and-cut', solver={solver!r}, gap=0, time_limit=600)\n"
+        "solve(build_problem(lookalike(1, scale=0.2)), settings, "
+        "on_event=lambda _: print(os.getpid(), flush=True))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as started:
+        # On Windows an environment's python.exe is only a launcher, with Python as its child.
+        parent = psutil.Process(int(started.stdout.readline()))
+        started.stdout.readline()
+        children = parent.children(recursive=True)
         parent.kill()
+    assert children
+    for _ in range(300):
+        if not (children := list(filter(is_running, children))):
+            return
+        psutil.wait_procs(children, timeout=0.1)
+    for child in children:
+        child.kill()
+    pytest.fail("the solver process outlived its parent")
+
+
+def is_running(process):
     with suppress(psutil.NoSuchProcess):
-        for _ in range(300):
-            # With no parent to collect it, an ended process may stay listed as a zombie.
-            if solver.status() == psutil.STATUS_ZOMBIE:
-                return
-            psutil.wait_procs([solver], timeout=0.1)
-        solver.kill()
-        pytest.fail("the solver process outlived its parent")
+        # With no parent to collect it, an ended process may stay listed as a zombie.
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_an_unavailable_solver_says_why():
