@@ -56,11 +56,18 @@ def command_from_sources(project: Project) -> list[str] | None:
 
 
 def shell_line(words: Sequence[str], *, windows: bool = os.name == "nt") -> str:
-    """Return the words as one line, quoted for a POSIX shell or for Windows."""
-    if not windows:
-        return shlex.join(words)
-    plain = re.compile(r"[\w./:\\=+-]+")
-    return " ".join(w if plain.fullmatch(w) else '"' + w.replace('"', '""') + '"' for w in words)
+    """Return the words as one line, quoted for a POSIX shell or for Windows's Command Prompt."""
+    return " ".join(map(_windows_word, words)) if windows else shlex.join(words)
+
+
+def _windows_word(word: str) -> str:
+    if re.fullmatch(r"[\w./:\\=+-]+", word):
+        return word
+    # %NAME% is replaced even between quotes, and a percent sign can be escaped only outside them.
+    pieces = word.split("%") if word.count("%") > 1 else [word]
+    # Backslashes before a quote count half. A quote is doubled, since \" would mislead the shell.
+    doubled = (re.sub(r'(\\*)("|$)', r"\1\1\2\2", piece) for piece in pieces)
+    return "^%".join(f'"{piece}"' for piece in doubled)
 
 
 def _readings(project: Project) -> Iterator[_Reading]:

@@ -1,3 +1,6 @@
+import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +12,7 @@ from ctagui.formats.cta import load_project
 from ctagui.project.project import Project
 from ctagui.report.command import command_from_sources, shell_line
 from ctagui.table.edit import cells as edits
+from tests.windows import not_under_wine
 
 
 @pytest.fixture
@@ -59,3 +63,20 @@ def test_words_are_quoted_for_the_shell():
     words = ["ctagui", r"C:\my data\a.csv", "--rule", "P(15,1)"]
     assert shell_line(words, windows=True) == r'ctagui "C:\my data\a.csv" --rule "P(15,1)"'
     assert shell_line(words, windows=False) == r"ctagui 'C:\my data\a.csv' --rule 'P(15,1)'"
+    assert shell_line(["5%", "a%OS%b"], windows=True) == '"5%" "a"^%"OS"^%"b"'
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["P(15,1)", "a&b|c>d^e", "my data\\", 'a"b&c', 'a\\"b', "5%", "$HOME", "it's", "", ";"],
+        ["Київ", r"\\server\my share\a.csv", "--top=-1"],
+        pytest.param(
+            ["%PATH%", "a\\%OS%\\"], marks=not_under_wine("keeps a ^ that follows a quote")
+        ),
+    ],
+)
+def test_the_shell_of_this_system_gives_the_words_back(tmp_path, words):
+    (script := tmp_path / "echo.py").write_text("import sys, json; print(json.dumps(sys.argv[1:]))")
+    line = shell_line([sys.executable, str(script), *words])
+    assert json.loads(subprocess.check_output(line, shell=True, cwd=tmp_path)) == words
