@@ -43,5 +43,13 @@ class OutputError(CtaError):
     """A file could not be written, or must not be. An earlier file of that name is intact."""
 
 
+class FileInUseError(OutputError):
+    """Windows replaces no file that another program, such as Excel, holds open."""
+
+    def __init__(self, path: Path) -> None:
+        remedy = "close it there, or choose another name"
+        super().__init__(f"cannot write {path.name}: it is open in another program; {remedy}")
+
+
 class SolverError(CtaError):
     """The solver is unavailable, or failed before it found a safe table."""

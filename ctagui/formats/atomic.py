@@ -3,16 +3,19 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from ctagui.errors import OutputError
+from ctagui.errors import FileInUseError, OutputError
+from ctagui.file_system import failure_cause, is_in_use, name_fault, without_length_limit
 
-# Windows replaces no file that is open, in Excel say: "access denied" or "sharing violation".
-_IN_USE_ON_WINDOWS = (5, 32)
+# A virus scanner or an indexer holds a new file for a moment. These are the waits, in seconds.
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 # Writers print this many cells at a time, so that memory does not grow with the table and the
 # window's thread soon gets its turn.
@@ -50,10 +53,9 @@ def all_or_none() -> Iterator[_Pending]:
         pending: _Pending = stack, []
         stack.callback(_pending.reset, _pending.set(pending))
         yield pending
-        for _, target in pending[1][1:]:
-            # Windows refuses this, as it would the renaming, while another program has the file.
-            with _as_output_error(target), suppress(FileNotFoundError):
-                target.open("r+b").close()
+        for sibling, target in pending[1]:
+            _wait_until_free(sibling)
+            _refuse_if_in_use(target)
         for sibling, target in pending[1]:
             with _as_output_error(target):
                 sibling.replace(target)
@@ -62,8 +64,9 @@ def all_or_none() -> Iterator[_Pending]:
 @contextmanager
 def made_folder(path: Path) -> Iterator[None]:
     """Make the folder if it is missing, and remove it again if the block leaves it empty."""
-    is_new = not path.exists()
+    _refuse_unfit_name(path)
     with _as_output_error(path):
+        is_new = not path.exists()
         path.mkdir(exist_ok=True)
     try:
         yield
@@ -83,23 +86,38 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
             raise OutputError(f"{path.name} is an input, so it is not overwritten")
         if any(same_file(path, other) for other in earlier):
             raise OutputError(f"{path.name} is named for two outputs")
-        with _sibling(path):
-            earlier.append(path)
+        with _sibling(path) as (_, target):
+            _refuse_if_in_use(target)
+        earlier.append(path)
+
+
+def free_prefix(paths: Sequence[Path]) -> str:
+    """Return "new-", "new-2-" or the like: with it in front, none of these names is taken."""
+    prefixes = (f"new-{number}-" if number > 1 else "new-" for number in count(1))
+    return next(
+        prefix
+        for prefix in prefixes
+        if not any(os.path.lexists(path.with_name(prefix + path.name)) for path in paths)
+    )
 
 
 def same_file(one: Path, other: Path) -> bool:
     """Whether two paths lead to one file, by whatever links and letter case."""
-    try:
-        return one.samefile(other)
-    except OSError:
-        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+    with suppress(OSError):
+        # Some network drives give every file the number 0.
+        if one.stat().st_ino:
+            return one.samefile(other)
+    return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
 
 
 @contextmanager
 def _sibling(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
     """Yield a new file that is removed afterwards, and the real file that it may replace."""
-    target = Path(os.path.realpath(path))
-    sibling = target.parent / f".{target.name[:40]}.{secrets.token_hex(4)}.part"
+    _refuse_unfit_name(path)
+    # Both may be longer than the path that was named, as a drive letter gives way to its server.
+    real = Path(os.path.realpath(path))
+    target = without_length_limit(real)
+    sibling = without_length_limit(real.parent / f".{real.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         with _as_output_error(path):
             if cause := _obstacle(target):
@@ -119,10 +137,27 @@ def _as_output_error(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = error.strerror or str(error)
-        if getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS:
-            cause = "it may be open in another program; close it there, or choose another name"
-        raise OutputError(f"cannot write {path.name}: {cause[:1].lower()}{cause[1:]}") from error
+        if is_in_use(path):
+            raise FileInUseError(path) from error
+        raise OutputError(f"cannot write {path.name}: {failure_cause(error, path)}") from error
+
+
+def _refuse_unfit_name(path: Path) -> None:
+    if cause := name_fault(path):
+        raise OutputError(f"cannot write {path.name}: {cause}")
+
+
+def _refuse_if_in_use(path: Path) -> None:
+    _wait_until_free(path)
+    if is_in_use(path):
+        raise FileInUseError(path)
+
+
+def _wait_until_free(path: Path) -> None:
+    for pause in _PAUSES:
+        if not is_in_use(path):
+            return
+        time.sleep(pause)
 
 
 def _obstacle(target: Path) -> str | None:

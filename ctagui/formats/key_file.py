@@ -1,9 +1,11 @@
 """The file that holds the secret key for margins: one line of text."""
 
+import codecs
 import secrets
 from pathlib import Path
 
 from ctagui.errors import InputError
+from ctagui.file_system import failure_cause
 from ctagui.text.notes import Note
 
 _SHORTEST, _LONGEST = 16, 4096
@@ -18,10 +20,14 @@ def read_key(path: Path) -> tuple[str, list[Note]]:
     try:
         notes = [] if path.exists() else [_make(path)]
         with path.open("rb") as file:
-            key = file.read(_LONGEST + 1).decode("utf-8-sig", "replace").strip()
+            data = file.read(_LONGEST + 1)
     except OSError as error:
-        raise InputError(f"the key cannot be read or made: {error.strerror}", path) from None
-    if not _SHORTEST <= len(key) < _LONGEST or not key.isprintable():
+        cause = f"the key cannot be read or made: {failure_cause(error, path)}"
+        raise InputError(cause, path) from None
+    # Windows PowerShell's ">" writes UTF-16.
+    encoding = "utf-16" if data.startswith(codecs.BOM_UTF16_LE) else "utf-8-sig"
+    key = data.decode(encoding, "replace").strip()
+    if len(data) > _LONGEST or len(key) < _SHORTEST or not key.isprintable():
         raise InputError(f"a key is one line of at least {_SHORTEST} characters", path, see="key")
     return key, notes
 

@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from ctagui.errors import InputError
+from ctagui.file_system import failure_cause, name_fault
 from ctagui.formats.packed import unpack
 from ctagui.limits import MAX_UNPACKED_BYTES
 from ctagui.text.notes import Note, Severity
@@ -80,9 +81,9 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(f"the file is over the limit of {MAX_UNPACKED_BYTES:,} bytes", path)
         return unpack(path.read_bytes(), path)
     except FileNotFoundError:
-        raise InputError("there is no such file", path) from None
+        raise InputError(name_fault(path) or "there is no such file", path) from None
     except OSError as error:
-        raise InputError(f"the file cannot be read: {error.strerror}", path) from None
+        raise InputError(f"the file cannot be read: {failure_cause(error, path)}", path) from None
     except ValueError:
         raise InputError("this is not a possible file name", path) from None
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ctagui.file_system import DEVICE_NAME, ILLEGAL_CHARACTERS
 from ctagui.project.captions import Captions
 from ctagui.project.run import Run
 from ctagui.solve.settings import Settings
@@ -71,7 +72,8 @@ class Job:
     @property
     def file_stem(self) -> str:
         """The name without what a file name cannot have."""
-        return re.sub(r'[\s<>:"/\\|?*\x00-\x1f]+', " ", self.name)[:80].strip(" .") or "table"
+        stem = re.sub(rf"[\s{ILLEGAL_CHARACTERS}]+", " ", self.name)[:80].strip(" .")
+        return DEVICE_NAME.sub(r"\1_", stem) or "table"
 
     def is_current(self, run: Run | None) -> bool:
         """Whether the run was made on the table as it is now. Tables never change in place."""

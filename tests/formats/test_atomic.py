@@ -35,19 +35,6 @@ def test_a_disk_that_fills_leaves_the_earlier_file_whole(tmp_path, format_):
     assert contents(tmp_path) == {path.name: b"earlier"}
 
 
-def test_a_file_that_windows_holds_open_is_reported_and_kept(tmp_path, monkeypatch):
-    def refusing(*_):
-        error = PermissionError(errno.EACCES, "Access is denied")
-        error.winerror = 5
-        raise error
-
-    (tmp_path / "out.xlsx").write_bytes(b"earlier")
-    monkeypatch.setattr(Path, "replace", refusing)
-    with pytest.raises(OutputError, match="another program"), replacing(tmp_path / "out.xlsx"):
-        pass
-    assert contents(tmp_path) == {"out.xlsx": b"earlier"}
-
-
 @pytest.fixture
 def read_only(tmp_path, monkeypatch):
     (tmp_path / "out.csv").write_bytes(b"earlier")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ctagui.errors import InputError
+from ctagui.file_system import DEVICE_NAME, ILLEGAL_CHARACTERS
 from ctagui.formats.argus.apriori import Apriori
 from ctagui.formats.argus.batch_choices import BatchChoices
 from ctagui.formats.argus.commands import Plan, WriteCommand, read_plans
@@ -30,9 +31,7 @@ from ctagui.table.table import Reason, Table
 from ctagui.text.notes import Note
 
 # Hidden files, and names that on Windows stand for a device or a stream, not a file in the folder.
-_UNFIT_NAME = re.compile(
-    r'(?i)^$|^\.|[<>:"|?*\x00-\x1f]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)|.{200}'
-)
+_UNFIT_NAME = re.compile(rf"{DEVICE_NAME.pattern}|[{ILLEGAL_CHARACTERS}]|^$|^\.|[. ]$|.{{200}}")
 
 
 @dataclass(frozen=True, eq=False)

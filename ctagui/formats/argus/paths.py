@@ -15,7 +15,8 @@ def find_file(named: str, folders: Sequence[Path]) -> Path | None:
     stated = Path(named.strip().replace("\\", "/"))
     for folder in folders:
         # Merely asking about \\server\share would contact that server.
-        elsewhere = stated.as_posix().startswith("//") and stated.anchor != folder.absolute().anchor
+        is_shared = stated.as_posix().startswith("//")
+        elsewhere = is_shared and Path(stated.anchor) != Path(folder.absolute().anchor)
         if not elsewhere and _is_file(folder / stated):
             return folder / stated
     name = base_name(named)

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from ctagui.arrays import Ints
 from ctagui.errors import InputError
+from ctagui.file_system import failure_cause
 from ctagui.formats.cta import schema
 from ctagui.formats.cta.archive import Archive, converted, damaged
 from ctagui.formats.cta.schema import JobRecord, RunRecord, SumsRecord, TableRecord, same_fields
@@ -42,9 +43,7 @@ def load_project(path: str | os.PathLike[str]) -> Project:
         with Path(path).open("rb") as file:
             return _project(Archive(file))
     except OSError as error:
-        raise InputError(
-            f"cannot be read: {(error.strerror or str(error)).lower()}", path
-        ) from None
+        raise InputError(f"cannot be read: {failure_cause(error, Path(path))}", path) from None
     except InputError as error:
         raise error.at(path) from None
 
