@@ -1,5 +1,6 @@
 """The entry point: picks the command, and turns every ending into a message and an exit code."""
 
+import re
 import sys
 import traceback
 from collections.abc import Sequence
@@ -7,11 +8,13 @@ from pathlib import Path
 
 from ctagui.cli.arguments import parse
 from ctagui.cli.exits import Exit
-from ctagui.cli.terminal import remark, show_error
-from ctagui.errors import CtaError, SolverError
+from ctagui.cli.terminal import choose_encodings, remark, show_error
+from ctagui.errors import CtaError, InputError, SolverError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        choose_encodings()
     try:
         return int(_run(list(sys.argv[1:] if argv is None else argv)))
     except SystemExit as ending:
@@ -45,6 +48,8 @@ def _run(argv: list[str]) -> int:
         worker.main()
         return 0
     arguments = parse(argv)
+    if sys.platform == "win32" and "inputs" in arguments:
+        arguments.inputs = [path for named in arguments.inputs for path in _matches(named)]
     match arguments.command:
         case "protect":
             from ctagui.cli.protect import run
@@ -55,3 +60,14 @@ def _run(argv: list[str]) -> int:
         case _:
             from ctagui.cli.window import run
     return run(arguments)
+
+
+def _matches(path: Path) -> list[Path]:
+    """The files that a name with * or ? stands for, which Windows's shells leave to programs."""
+    if not {"*", "?"} & set(path.name):
+        return [path]
+    alike = path.parent.glob(re.sub(r"\*+", "*", path.name.replace("[", "[[]")))
+    # Excel keeps a hidden ~$name.xlsx beside each workbook that is open.
+    if found := sorted(one for one in alike if not one.name.startswith(("~$", "."))):
+        return found
+    raise InputError("no file has such a name", path)

@@ -18,9 +18,9 @@ from ctagui.cli.files import (
 )
 from ctagui.cli.solving import exit_code, protect_with_progress, stopping_on_interrupt
 from ctagui.cli.terminal import remark, show_error
-from ctagui.errors import InputError, OutputError
+from ctagui.errors import FileInUseError, InputError, OutputError
 from ctagui.formats.argus.batch import read_batch
-from ctagui.formats.atomic import check_outputs
+from ctagui.formats.atomic import check_outputs, free_prefix
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.release import as_release
 from ctagui.formats.release_options import ReleaseOptions
@@ -93,13 +93,28 @@ def _write(exports: Sequence[Export], project: Project, runs: Mapping[int, Run |
             remark(f"{export.path} was not written{stale}.")
             continue
         try:
-            export.write(project, {index: run for index, run in runs.items() if run})
+            try:
+                _write_one(export, project, runs)
+            except FileInUseError as error:
+                # It was opened during the run, whose result would be lost.
+                show_error(error)
+                code = Exit.BAD_INPUT
+                _write_one(_renamed(export), project, runs)
         except OutputError as error:
             show_error(error)
             code = Exit.BAD_INPUT
-        else:
-            announce(export, [project.jobs[index] for index in runs])
     return code
+
+
+def _write_one(export: Export, project: Project, runs: Mapping[int, Run | None]) -> None:
+    export.write(project, {index: run for index, run in runs.items() if run})
+    announce(export, [project.jobs[index] for index in runs])
+
+
+def _renamed(export: Export) -> Export:
+    """The same export under a name that is free. A folder's files go to a new folder inside it."""
+    path = export.path / "tables" if export.is_folder else export.path
+    return replace(export, path=path.with_name(free_prefix([path]) + path.name))
 
 
 def _protect_batch(arguments: Namespace, reports: Sequence[Export]) -> Exit:
@@ -128,7 +143,7 @@ def _protect_batch(arguments: Namespace, reports: Sequence[Export]) -> Exit:
         runs = protect_with_progress(project, stop, quiet=arguments.quiet)
         project = project.with_runs(runs)
         codes += [_write(reports_of[index], project, {index: run}) for index, run in runs.items()]
-        write_outputs(project, runs, outputs)
+        codes.append(write_outputs(project, runs, outputs))
     return next(filter(None, codes), exit_code(map(runs.get, range(len(jobs)))))
 
 

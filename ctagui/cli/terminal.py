@@ -1,7 +1,10 @@
 """Printing that never fails: there may be no console, a closed pipe, or a narrow encoding."""
 
+import ctypes
+import io
 import os
 import re
+import stat
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -9,6 +12,22 @@ from typing import TextIO
 
 # A label from someone else's file must not steer the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def choose_encodings() -> None:
+    """On Windows, write UTF-8 to a file, and to a pipe the console's code page.
+
+    PowerShell and `more` read a pipe in that code page. Python's own choice for both is the ANSI
+    code page, which nothing expects and which has few letters. A console itself takes Unicode.
+    """
+    if sys.platform == "win32" and not {"PYTHONIOENCODING", "PYTHONUTF8"} & os.environ.keys():
+        page = ctypes.windll.kernel32.GetConsoleOutputCP()
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+                with suppress(OSError, LookupError):
+                    is_pipe = stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
+                    encoding = f"cp{page}" if page and is_pipe else "utf-8"
+                    stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def say(text: str) -> None:

@@ -22,9 +22,9 @@ from ctagui.report.progress import Progress
 from ctagui.shipped import DOCS
 from ctagui.table.policy import WEIGHTINGS
 from tests.benchmarks.lookalikes import lookalike
+from tests.windows import OWN_CONSOLE, press_ctrl_c
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-posix_only = pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 
 
 def start(*words, **how):
@@ -121,14 +121,14 @@ def test_no_mishap_looks_like_a_verdict(folder, ctagui, monkeypatch, error, code
     assert words in err and "Traceback" not in err
 
 
-@posix_only
 def test_ctrl_c_keeps_the_best_safe_table(folder, ctagui):
     write_jj(lookalike(1, scale=0.1), folder / "big.jj")
     words = "-m ctagui protect big.jj -o out.sol --gap 0 --time-limit 100 --report r.json"
-    with start(*words.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with start(*words.split(), creationflags=OWN_CONSOLE, **pipes) as process:
         next(line for line in process.stderr if "Safe table" in line)
         children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         out, err = process.communicate(timeout=30)
     assert process.returncode == 0
     assert "The run was stopped" in out and "Traceback" not in err
@@ -148,7 +148,6 @@ def test_only_the_third_ctrl_c_abandons_the_table():
     assert signal.getsignal(signal.SIGINT) is before
 
 
-@posix_only
 def test_a_closed_pipe_loses_neither_the_file_nor_the_exit_code(folder):
     reader, writer = os.pipe()
     os.close(reader)
