@@ -12,6 +12,7 @@ import rdata
 import xlwt
 
 _URN = "urn:oasis:names:tc:opendocument:xmlns"
+_BOLD = 3
 
 
 def write_dataset(frame, path, **about):
@@ -35,18 +36,24 @@ def write_dataset(frame, path, **about):
     return path
 
 
-def write_xls(rows, path, indents=None, hidden=()):
+def _style_of_rows(indents, bold):
+    """Styles 0 to 2 are indents."""
+    return (indents or {}) | dict.fromkeys(bold, _BOLD)
+
+
+def write_xls(rows, path, indents=None, hidden=(), bold=()):
     book = xlwt.Workbook()
     sheet, styles = book.add_sheet("Table"), [xlwt.easyxf(f"align: inde {n}") for n in range(3)]
+    styles, style_of = [*styles, xlwt.easyxf("font: bold on")], _style_of_rows(indents, bold)
     for row, contents in enumerate(rows):
         sheet.row(row).hidden = row in hidden
         for column, content in enumerate(contents):
-            sheet.write(row, column, content, styles[(indents or {}).get(row, 0) * (not column)])
+            sheet.write(row, column, content, styles[style_of.get(row, 0) * (not column)])
     book.save(path)
     return path
 
 
-def write_ods(rows, path, indents=None, hidden=()):
+def write_ods(rows, path, indents=None, hidden=(), bold=()):
     """As LibreOffice does, with a million blank rows at the end. A text with < is a cell's XML."""
 
     def cell(content, indent):
@@ -57,10 +64,11 @@ def write_ods(rows, path, indents=None, hidden=()):
             content if "<" in content else f"{start}<text:p>{content}</text:p></table:table-cell>"
         )
 
+    style_of = _style_of_rows(indents, bold)
     blanks = '<table:table-cell table:number-columns-repeated="16000"/>'
     lines = "".join(
         f'<table:table-row table:visibility="{"collapse" if row in hidden else "visible"}">'
-        + "".join(cell(content, (indents or {}).get(row, 0)) for content in contents)
+        + "".join(cell(content, style_of.get(row, 0)) for content in contents)
         + f"{blanks}</table:table-row>"
         for row, contents in enumerate(rows)
     )
@@ -71,6 +79,13 @@ def write_ods(rows, path, indents=None, hidden=()):
         archive.writestr(
             "content.xml",
             f'<office:document-content {spaces} xmlns:fo="{_URN}:xsl-fo-compatible:1.0">'
+            f'<time-style xmlns="{_URN}:datastyle:1.0" xmlns:number="{_URN}:datastyle:1.0" '
+            'style:name="N43" number:truncate-on-overflow="false"/>'
+            '<style:style style:name="hours" style:data-style-name="N43"/>'
+            '<style:style style:name="raised">'
+            '<style:text-properties style:text-position="super 58%"/></style:style>'
+            '<style:style style:name="in3"><style:text-properties fo:font-weight="bold"/>'
+            "</style:style>"
             '<style:style style:name="in1"><style:paragraph-properties fo:margin-left="0.353cm"/>'
             f'</style:style><table:table table:name="Table">{lines}<table:table-row '
             f'table:number-rows-repeated="1000000">{blanks}</table:table-row></table:table>'
@@ -79,7 +94,7 @@ def write_ods(rows, path, indents=None, hidden=()):
     return path
 
 
-def write_xlsb(rows, path, indents=None, hidden=()):
+def write_xlsb(rows, path, indents=None, hidden=(), bold=()):
     """The fewest records that make a binary workbook. The text "#N/A" becomes that error."""
 
     def record(kind, body=b""):
@@ -97,11 +112,11 @@ def write_xlsb(rows, path, indents=None, hidden=()):
     def text(words):
         return whole(len(words)) + words.encode("utf-16-le")
 
-    cells = []
+    cells, style_of = [], _style_of_rows(indents, bold)
     for row, contents in enumerate(rows):
         cells.append(record(0, whole(row, 0, 300 | (row in hidden) << 28) + bytes(5)))
         for column, content in enumerate(contents):
-            place = whole(column, (indents or {}).get(row, 0) * (not column))
+            place = whole(column, style_of.get(row, 0) * (not column))
             if content == "#N/A":
                 cells.append(record(3, place + b"\x2a"))
             elif isinstance(content, str):
@@ -111,6 +126,8 @@ def write_xlsb(rows, path, indents=None, hidden=()):
     extent = record(148, whole(0, len(rows) - 1, 0, len(rows[0]) - 1))
     sheet = record(156, whole(0, 1) + text("rId1") + text("Table"))
     styles = b"".join(record(47, bytes(11) + bytes([indent]) + bytes(4)) for indent in range(3))
+    styles += record(47, whole(0, 1, 0, 0))
+    fonts = record(43, whole(0, 400)) + record(43, whole(0, 700))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(
             "_rels/.rels",
@@ -127,7 +144,7 @@ def write_xlsb(rows, path, indents=None, hidden=()):
             record(131) + record(143) + sheet + record(144) + record(157, bytes(26)) + record(132)
         )
         archive.writestr("xl/workbook.bin", book)
-        archive.writestr("xl/styles.bin", record(617, whole(3)) + styles + record(618))
+        archive.writestr("xl/styles.bin", fonts + record(617, whole(4)) + styles + record(618))
         body = record(129) + extent + record(145) + b"".join(cells) + record(146) + record(130)
         archive.writestr("xl/worksheets/sheet1.bin", body)
     return path

@@ -111,6 +111,10 @@ class ReadOptions:
     label_columns: int | None = option(
         None, "label-columns", "N", "Label columns",
         "how many columns of labels a grid has", limits=(1, math.inf))
+    omit: tuple[str, ...] = option(
+        (), "omit", "LABEL", "Leave out", "the label of rows or columns to leave out")
+    keep: tuple[str, ...] = option(
+        (), "keep", "LABEL", "Keep", "the label of rows or columns that only look like percentages")
     empty: tuple[str, ...] = option(
         (), "empty", "NA,..", "Empty marks",
         "texts that stand for an empty cell, besides a blank and a dash")

@@ -4,10 +4,11 @@ import re
 
 _TOTAL_WORDS = (
     "total|grand total|totals|tot|totaal|totale|totalt|gesamt|insgesamt|zusammen|summe|ensemble"
-    "|i alt|yhteensä|ogółem|razem|celkem|összesen|итого|всего|合計|_t|all|subtotal|sub-total|sum"
+    "|i alt|yhteensä|ogółem|razem|celkem|összesen|итого|всего|合計|_t|all|sum"
+    "|subtotal|sub-total|sub total|subtotaal|sous-total|zwischensumme"
 )
 _TOTALS = frozenset(_TOTAL_WORDS.split("|"))
-_LIKE_A_TOTAL = re.compile(r"(?i)(sub-?)?total[\W_]|all (?!other)|.*[\W_]total\)?$")
+_LIKE_A_TOTAL = re.compile(r"(?i)(sub[- ]?)?total[\W_]|all (?!other)|.*[\W_]total\)?$")
 
 
 def is_total_word(code: str) -> bool:

@@ -4,12 +4,16 @@ import re
 
 import numpy as np
 
+from ctagui.arrays import Ints
 from ctagui.formats.cubes.cube import NOT_GIVEN, WITHHELD, Cube, variable
 from ctagui.formats.cubes.flags import is_confidential
 from ctagui.formats.cubes.rows import column_of, observation_rows
 from ctagui.formats.datasets.columns import coded_column, object_column
 from ctagui.formats.spreadsheet.source.sheet import Sheet, as_label
 from ctagui.formats.spreadsheet.vocabulary import is_period
+from ctagui.text.lists import listed
+from ctagui.text.notes import Note, Severity
+from ctagui.text.number_parser import is_number
 
 _CORNER = re.compile(r"(\w+(?:, ?\w+)+)\\(\w+)|(\w+)\\(time|TIME_PERIOD)")
 _OBSERVATION = re.compile(r"(:|.*\d|-|)\s*([A-Za-z@| ]{0,9})")
@@ -26,6 +30,11 @@ def eurostat_cube(sheet: Sheet, top: int, left: int) -> Cube | None:
     rows, notes = observation_rows(
         sheet, top, left, lambda key: key.count(",") + 1 == len(names) > 1
     )
+    remarks = [at for at in columns.tolist() if _holds_remarks(sheet, top, rows, at)]
+    if 0 < len(remarks) < len(columns):
+        text = f"These columns were not used: {listed(sheet.text(top, at) for at in remarks)}."
+        notes.append(Note("unused-columns", text, severity=Severity.DOUBT))
+        columns = np.setdiff1d(columns, remarks)
     keys = [as_label(sheet.texts[at]).split(",") for at in sheet.cells[rows, left].tolist()]
     for row, key in zip(rows.tolist(), keys, strict=True):
         if len(key) != len(names) or not all(key):
@@ -48,6 +57,17 @@ def eurostat_cube(sheet: Sheet, top: int, left: int) -> Cube | None:
         (*sheet.notes, *notes),
         sheet.lines[np.concatenate([[top], np.repeat(rows, len(columns))])],
         sheet.separator,
+    )
+
+
+def _holds_remarks(sheet: Sheet, top: int, rows: Ints, column: int) -> bool:
+    """Whether a column has texts, none of which is a figure, and is not that of a period."""
+    if is_period(sheet.text(top, column)):
+        return False
+    texts = (as_label(sheet.texts[at]) for at in np.unique(sheet.cells[rows, column]).tolist())
+    fields = [_split(text)[0] for text in texts if text]
+    return bool(fields) and not any(
+        one in (NOT_GIVEN, WITHHELD, "-") or is_number(one) for one in fields
     )
 
 

@@ -13,6 +13,8 @@ from ctagui.formats.datasets.columns import Column, coded_column, object_column
 from ctagui.formats.spreadsheet.vocabulary import is_period
 from ctagui.formats.text import decode_text, read_bytes, tidy
 from ctagui.limits import check_shape
+from ctagui.table.dimension import TOTAL
+from ctagui.table.total_words import is_like_a_total
 from ctagui.text.notes import Note, Severity
 
 _STATEMENT = re.compile(
@@ -151,6 +153,8 @@ def _variable(
     is_contents = [name] == _items(keywords.get(("CONTVARIABLE",), ""))
     is_time = ("TIMEVAL", name) in keywords or all(map(is_period, values))
     is_summed = _items(elimination.upper()) == ["YES"]
+    if is_summed and not any(parent_of.values()) and not any(map(is_like_a_total, values)):
+        total = TOTAL
     is_apart = is_contents or is_time or _items(elimination.upper()) == ["NO"]
     return variable(
         name,

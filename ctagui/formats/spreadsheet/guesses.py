@@ -16,9 +16,12 @@ class Guesses:
         headings: The name of each of the region's columns, in a long layout.
         unused: The sheet's columns that the table takes nothing from.
         unused_status: The headings of those that seem to mark cells as sensitive.
-        measures: What a grid has figures of, where it has several kinds.
+        measures: The headings of a grid that could be chosen as its values.
         tables: The range of each table, where the sheet has several.
         hierarchies: For each dimension, where its hierarchy came from, as in ReadOptions.
+        added_totals: The dimensions that got a total which neither the file nor an option gives.
+        has_totals: Whether the file has the total of any dimension.
+        omitted: The labels that were left out on request, as they are compared.
         has_wrong_sums: Whether some totals are off by more than rounding.
         repeats: Whether several rows have the same codes, as in microdata.
     """
@@ -32,6 +35,9 @@ class Guesses:
     measures: list[str] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
     hierarchies: dict[str, str] = field(default_factory=dict)
+    added_totals: list[str] = field(default_factory=list)
+    has_totals: bool = False
+    omitted: set[str] = field(default_factory=set)
     notes: list[Note] = field(default_factory=list)
     has_wrong_sums: bool = False
     repeats: bool = False

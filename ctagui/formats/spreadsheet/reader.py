@@ -10,6 +10,8 @@ from ctagui.errors import InputError
 from ctagui.formats.marks import with_option_marks
 from ctagui.formats.options import NO_COLUMN, ReadOptions
 from ctagui.formats.spreadsheet.guesses import Guesses
+from ctagui.formats.spreadsheet.hierarchy.added_totals import note_added_totals
+from ctagui.formats.spreadsheet.layout.breakdowns import breakdowns
 from ctagui.formats.spreadsheet.layout.columns import headings_of, split_dimension
 from ctagui.formats.spreadsheet.layout.entries import Entries, Field, identify_rows, read_axis
 from ctagui.formats.spreadsheet.layout.footnotes import without_footnote_marks
@@ -24,6 +26,7 @@ from ctagui.formats.spreadsheet.layout.neighbours import (
     with_those_below,
 )
 from ctagui.formats.spreadsheet.layout.region import Region, find_region
+from ctagui.formats.spreadsheet.layout.selection import doubt_unknown_labels, without_stray_figures
 from ctagui.formats.spreadsheet.source.loader import load_sheet
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.values.cells import read_table_cells, with_rounding_absorbed
@@ -68,6 +71,9 @@ def read_sheet(sheet: Sheet, guesses: Guesses, known: Sequence[Dimension] = ()) 
             table = read_table_cells(entries, guesses, known)
             table = with_rounding_absorbed(table, "rounded" in titles.casefold(), guesses)
             _doubt_subtotals(table, guesses)
+            is_laid_out = bool(sheet.stated) or guesses.choices.layout == "grid"
+            note_added_totals(table, is_laid_out, guesses)
+        doubt_unknown_labels(guesses)
         table = apply_rules(table, guesses.choices.rules)
     except InputError as error:
         raise (error if error.path else sheet.error(error.cause, see=error.see)) from None
@@ -117,6 +123,8 @@ def _hidden(sheet: Sheet, region: Region, entries: Entries, guesses: Guesses) ->
 def _doubt_subtotals(table: Table, guesses: Guesses) -> None:
     """Name the first suspected subtotal of each dimension whose hierarchy was not given."""
     named = set(map(comparison_key, guesses.choices.hierarchies))
+    if all(comparison_key(dimension.name) in named for dimension in table.dimensions):
+        return
     for suspect in suspected_subtotals(table):
         dimension = table.dimensions[suspect.axis]
         if comparison_key(dimension.name) not in named and len(suspect.parts) > 1:
@@ -178,6 +186,9 @@ def read_entries(
             raise InputError("a sheet of levels goes with a workbook", see="levels-sheet")
         levels = load_sheet(sheet.path, ReadOptions(sheet=options.levels_sheet))
     left = options.label_columns or label_columns(sheet, region)
+    region = without_stray_figures(sheet, region, guesses)
+    if not options.omit:
+        _refuse_several(breakdowns(sheet, region, left), region, guesses, "breakdowns of one total")
     # A sheet of levels must have the same labels, marks and all.
     labelled = sheet if levels else without_footnote_marks(sheet, region, left, options, known)
     try:
@@ -190,12 +201,14 @@ def read_entries(
     return entries, region
 
 
-def _refuse_several(ranges: list[str], region: Region, guesses: Guesses) -> None:
+def _refuse_several(
+    ranges: list[str], region: Region, guesses: Guesses, kind: str = "tables"
+) -> None:
     """Refuse to add tables into one, unless a range has said that they belong together."""
     if ranges and not guesses.choices.cell_range:
         guesses.tables = ranges
         raise InputError(
-            f"the sheet seems to hold {len(ranges)} tables. Choose one: "
+            f"the sheet seems to hold {len(ranges)} {kind}. Choose one: "
             f"{listed(ranges)}. If they are one table, give the range {region.address}",
             see="range",
         )
@@ -207,7 +220,8 @@ def _guess_layout(sheet: Sheet, region: Region, guesses: Guesses) -> str:
     if options.label_columns or options.levels_sheet:
         return "grid"
     if options.microdata or comparison_key(options.value or "?") in words or options.status:
-        return "long" if options.microdata or len(region.header) == 1 else "grid"
+        is_long = len(region.header) == 1 and not _has_merged_labels(sheet, region, options)
+        return "long" if options.microdata or is_long else "grid"
     if len(region.header) > 1:
         return "grid"
     left, roles = label_columns(sheet, region), set(map(role_of, headings))
@@ -239,6 +253,14 @@ def _guess_layout(sheet: Sheet, region: Region, guesses: Guesses) -> str:
         "value",
     )
     return "grid"
+
+
+def _has_merged_labels(sheet: Sheet, region: Region, options: ReadOptions) -> bool:
+    """Whether most rows leave their first label blank, and nothing but a value is chosen."""
+    chosen = (options.dims, options.top, *(getattr(options, role) for role in TABLE_ROLES[1:]))
+    if any(chosen) or any(map(role_of, headings_of(sheet, region)[1:])):
+        return False
+    return bool((sheet.cells[region.body, region.columns[0]] == 0).mean() > 0.5)
 
 
 def _stored_choices(sheet: Sheet, region: Region, choices: ReadOptions) -> ReadOptions:

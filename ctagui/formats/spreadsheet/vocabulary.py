@@ -21,7 +21,7 @@ _HEADINGS = {
 HEADINGS = {role: words.split() for role, words in _HEADINGS.items()}
 # CBS writes 2022JJ00 and 2022KW01, and stars a provisional period.
 _PERIOD = re.compile(
-    r"(?i)(Q[1-4] ?)?(19|20)\d\d([-/\u2013 ]?([QMHSW]|JJ|KW|MM)?\d{1,2}){0,2}\*{0,2}"
+    r"(?i)(Q[1-4] ?)?(19|20)\d\d([-/\u2013 ]?([QMHSWKT]|JJ|KW|MM)?\d{1,2}){0,2}( ?\*{1,2})?"
 )
 _UNIT = re.compile(
     r"(?i)\(?([$€£] ?(m|bn?|k|'?000)?|'000s?|%|no\.|number|count|per ?cent(age)?|share"
@@ -31,9 +31,23 @@ _DERIVED = re.compile(
     r"(?i)^\(?(in )?(%|per ?cent(age)?|prozent)\)?($| (change|of|share|distribution|increase)\b)"
     r"|\((in )?%\)$|[a-z],? in %$|^(share|change),? ?%$|^(row|col|column) (pct|percent|%)$"
     r"|^(row|col)?pct(n|sum)$|\brates? per\b|\bper 10{0,2}([, ]?000)+\b|\bRSE\b"
+    r"|\b(confidence (interval|limit)|standard error|margin of error)|(%|per ?cent(age)?) change"
     r"|^(veränderung|évolution|variation|verandering|mutatie)( ?%)?$"
 )
-_PERIOD_HEADINGS = "year years period periods time jahr jaar année annee año anno ano år rok"
+_ADJUSTED = re.compile(
+    r"(?i)^NSA$|\b(seasonally|unadjusted)\b|seizoens?gecorrigeerd|saisonbereinigt"
+    r"|\b(current|constant) prices"
+)
+_MEASURE = re.compile(
+    r"(?i)\b(average|mean|median|index|ratio|rate|price|balance|per (capita|head)|to date"
+    r"|cumulative|gemiddeld\w*|durchschnitt\w*|moyenne?)\b"
+)
+_MEASURE_HEADING = re.compile(
+    r"(?i)(measure|indicator|indicateur|variable|statistic|metric|unit|topic|onderwerp)s?|series"
+)
+_PERIOD_HEADINGS = (
+    "year years period periods perioden time timeperiod jahr jaar année annee año anno ano år rok"
+)
 _SCALES = (
     "micro small medium large",
     "xs s m l xl",
@@ -75,6 +89,20 @@ def is_share(heading: str) -> bool:
 def is_derived(heading: str) -> bool:
     """Whether figures under this heading are computed from others, and so do not add up."""
     return bool(_DERIVED.search(heading))
+
+
+def is_adjusted(code: str) -> bool:
+    """Whether a code names one version of a series, such as the seasonally adjusted one."""
+    return bool(_ADJUSTED.search(code))
+
+
+def is_measure(code: str) -> bool:
+    """Whether figures of this name may be of a kind that cannot be added to others."""
+    return bool(_MEASURE.search(code.replace("_", " "))) or is_adjusted(code) or is_derived(code)
+
+
+def is_measure_heading(heading: str) -> bool:
+    return bool(_MEASURE_HEADING.fullmatch(heading))
 
 
 def is_period_heading(heading: str) -> bool:

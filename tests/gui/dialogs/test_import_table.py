@@ -159,3 +159,12 @@ def test_doubtful_status_letters_are_settled(qtbot, open_dialog, tmp_path):
 
 def test_a_suspected_subtotal_opens_the_dialog(tmp_path):
     assert read_if_clean(written(tmp_path, "nace,value\nB,4\nG,9\nC,7\nB-C,11\n")) is None
+
+
+def test_rows_are_left_out_or_kept_and_one_column_is_chosen(qtbot, open_dialog, tmp_path):
+    text = "Area,Men,Women\nHolm,10,20\nPercent of none,300,400\nMedian,7,8\nMean,6,9\n"
+    dialog = open_dialog(written(tmp_path, text))
+    qtbot.keyClicks(dialog.choices.omit, "Median; Mean")
+    qtbot.keyClicks(dialog.choices.keep, "Percent of none")
+    pick(settled(qtbot, dialog).choices.measure, "Women")
+    assert accepted_table(qtbot, dialog).values.tolist() == [420, 20, 400]

@@ -1,5 +1,6 @@
 """From the axes of a sheet to dimensions: finding each one's total and hierarchy."""
 
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -24,7 +25,12 @@ from ctagui.formats.spreadsheet.hierarchy.code_structure import (
 from ctagui.formats.spreadsheet.hierarchy.correspondence import read_correspondence
 from ctagui.formats.spreadsheet.hierarchy.sums import Sums, in_units
 from ctagui.formats.spreadsheet.layout.entries import Axis, Entries
-from ctagui.formats.spreadsheet.vocabulary import comparison_key, in_natural_order, is_period
+from ctagui.formats.spreadsheet.vocabulary import (
+    comparison_key,
+    in_natural_order,
+    is_adjusted,
+    is_period,
+)
 from ctagui.limits import MAX_POSITIONS, check_shape
 from ctagui.table.dimension import TOTAL, Dimension
 from ctagui.table.total_words import is_like_a_total, is_partial, is_total_word
@@ -81,6 +87,10 @@ def find_dimensions(
         else:
             tree = finder.from_source(source) if source else finder.guessed(has_totals)
         guesses.hierarchies[axis.name] = source or tree.how
+        guesses.has_totals |= tree.total in axis.codes
+        if sums and not (known or source) and _lacks_total(axis, tree):
+            guesses.added_totals.append(axis.name)
+            finder.doubt_near_total(tree)
         dimension = _dimension(axis, tree, options.total)
         positions = [0 if code == tree.total else dimension.positions[code] for code in axis.codes]
         dimensions.append(dimension)
@@ -108,6 +118,14 @@ class _Finder:
             len(self._codes) == 1 or (has_totals and all(map(is_period, self._codes)))
         ):
             return replace(flat, how=NO_TOTAL)
+        if self._total is None and any(map(is_adjusted, self._codes[:100])):
+            self._guesses.doubt(
+                "guessed-hierarchy",
+                f"{axis.name} got no total, since {listed(self._codes, 3)} seem to be versions of "
+                "the same figures. If they are parts, say so.",
+                f"hierarchy {shlex.quote(f'{axis.name}=flat')}",
+            )
+            return replace(flat, how=NO_TOTAL)
         best, share = self._best_fit(flat, self._sums)
         if best.how != FLAT:
             self._guesses.doubt(
@@ -118,6 +136,16 @@ class _Finder:
         else:
             self._doubt_flat(share)
         return best
+
+    def doubt_near_total(self, tree: _Tree) -> None:
+        tops = [code for code, parent in tree.parent_of.items() if not parent]
+        if self._sums and (code := self._sums.nearly_total(tops)):
+            self._guesses.doubt(
+                "suspected-subtotal",
+                f"'{code}' is about the sum of all other codes of {self._axis.name}, and was added "
+                "to them. If it is their total, it is counted twice: say so.",
+                f"total {shlex.quote(code)}",
+            )
 
     def _from_levels(self, given: Mapping[str, str]) -> _Tree:
         """Return the sheet's own levels, among the top of which the total may stand."""
@@ -145,7 +173,8 @@ class _Finder:
             doubt(
                 "partial-breakdown",
                 f"{listed(partial)} counts towards the total of {name} like any other code. "
-                "If it is part of another, remove it or add the rest of that breakdown.",
+                "If it is part of another, leave it out or add the rest of that breakdown.",
+                "omit",
             )
         elif not share and (subtotals := list(filter(is_like_a_total, self._codes))):
             text = f"{listed(subtotals)} counts as an ordinary code of {name}."
@@ -241,7 +270,9 @@ class _Finder:
             # Indented rows under a heading with no figures leave nothing to check.
             if share is None and how in (INDENT, BOLD):
                 share = 1.0
-            if share is not None and share > 0.5 and (share > (most or 0) or share == 1):
+            # With no total to go by, `sums` has weighed the evidence, and excused suppressed cells.
+            enough = 0.0 if how == SUMS and flat.total is None else 0.5
+            if share is not None and share > enough and (share > (most or 0) or share == 1):
                 best, most = tree, share
         tops = [code for code, parent in best.parent_of.items() if not parent]
         # Offices often indent the lower levels only, and leave the country and its parts level.
@@ -321,6 +352,12 @@ def _sources(axes: Sequence[Axis], given: Mapping[str, str]) -> list[str | None]
             )
         sources[names.index(name if name in alike else alike[0])] = source
     return sources
+
+
+def _lacks_total(axis: Axis, tree: _Tree) -> bool:
+    """Whether several codes are summed to a total that the file neither has nor declares."""
+    tops = sum(not parent for parent in tree.parent_of.values())
+    return tree.how != NO_TOTAL and tree.total is None and axis.total is None and tops > 1
 
 
 def _one_total(axis: Axis, named: str | None) -> Axis:

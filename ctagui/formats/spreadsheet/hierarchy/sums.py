@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ctagui.arrays import Floats
+from ctagui.arrays import Flags, Floats
 from ctagui.formats.spreadsheet.layout.entries import Axis, combinations
 from ctagui.problem.decimals import decimals_needed, decimals_that_fit
 from ctagui.table.subtotals import ROUNDING_BASES
@@ -18,6 +18,7 @@ _FEW_FIGURES = 60
 # whole hierarchy out, and a lot where nothing does.
 _PLAUSIBLE, _CONVINCING = 0.7, 6.0
 _MOSTLY = 0.6
+_NEARLY = 0.05
 
 
 def in_units(values: Floats) -> Floats:
@@ -101,15 +102,32 @@ class Sums:
                     return parent_of
         return self._under_the_largest(codes) if total is None else None
 
+    def nearly_total(self, codes: list[str]) -> str | None:
+        """Return the category that is close to the sum of all others, if chance hardly would be."""
+        if len(codes) < 3 or not self._position.keys() >= set(codes):
+            return None
+        top, figures, misses = self._against_the_rest(codes)
+        near = misses < _NEARLY * np.abs(figures)
+        return top if self._mostly(near, codes) and len(codes) + near.sum() > 5 else None
+
     def _under_the_largest(self, codes: list[str]) -> dict[str, str] | None:
         """Return the largest category as parent of all others, if most of its sums agree."""
+        top, figures, misses = self._against_the_rest(codes)
+        near = misses <= (room := self._base * len(codes) / 2)
+        if not self._mostly(near, codes) or self._evidence(figures * near, room) < _CONVINCING:
+            return None
+        return dict.fromkeys(codes, top) | {top: ""}
+
+    def _against_the_rest(self, codes: list[str]) -> tuple[str, Floats, Floats]:
+        """Return the largest category, its figures, and how far they are from the others' sums."""
         units = self._units[[self._position[code] for code in codes]]
         top = int(np.abs(units).sum(axis=1).argmax())
-        room = self._base * len(codes) / 2
-        near = np.abs(2 * units[top] - units.sum(axis=0)) <= room
-        if near.mean() < _MOSTLY or self._evidence(units[top] * near, room) < _CONVINCING:
-            return None
-        return dict.fromkeys(codes, codes[top]) | {codes[top]: ""}
+        return codes[top], units[top], np.abs(2 * units[top] - units.sum(axis=0))
+
+    def _mostly(self, holds: Flags, codes: list[str]) -> bool:
+        """Whether most sums hold, or most of those that lack no part, as by suppression."""
+        whole = ~np.isnan(self._given[[self._position[code] for code in codes]]).any(axis=0)
+        return bool(holds.mean() >= _MOSTLY or (whole.any() and holds[whole].mean() >= _MOSTLY))
 
     def _grouped(self, order: list[str], slack: float) -> tuple[dict[str, str], float]:
         """Group codes greedily: each takes the latest ungrouped codes that add up to it."""

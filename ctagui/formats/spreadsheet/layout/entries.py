@@ -62,6 +62,9 @@ class Field:
         """The positions of its different texts in the sheet's, and each entry's among those."""
         return in_order_seen(self.sheet.cells[self.rows, self.columns].astype(np.int64))
 
+    def at(self, entries: Flags) -> "Field":
+        return Field(self.sheet, self.rows[entries], self.columns[entries])
+
     def error(self, cause: str, entry: int, *see: str) -> InputError:
         return self.sheet.error(cause, int(self.rows[entry]), int(self.columns[entry]), see=see)
 

@@ -26,11 +26,11 @@ from ctagui.formats.spreadsheet.layout.level_columns import (
 )
 from ctagui.formats.spreadsheet.layout.long import TABLE_ROLES
 from ctagui.formats.spreadsheet.layout.region import Region, check_whole_rows
+from ctagui.formats.spreadsheet.layout.selection import derived, omitted
 from ctagui.formats.spreadsheet.layout.stub import header_names, read_stub
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.vocabulary import (
     comparison_key,
-    is_derived,
     is_period,
     is_period_heading,
     is_share,
@@ -41,6 +41,7 @@ from ctagui.limits import MAX_DEPTH, MAX_DIMENSIONS, check_shape
 from ctagui.text.lists import listed
 
 _SAMPLE_ROWS = 500
+_MOST_MEASURES = 100
 
 
 def label_columns(sheet: Sheet, region: Region) -> int:
@@ -115,15 +116,17 @@ def _value_columns(sheet: Sheet, region: Region, left: int, guesses: Guesses) ->
     if len(region.header) > 1:
         return columns
     headings = [sheet.text(region.header[0], column) for column in columns.tolist()]
-    aside = np.array([is_share(heading) for heading in headings])
+    shares = derived(headings, guesses, is_share)
+    aside = np.isin(headings, shares)
     aside[-1] |= (
-        region.textual[-1] and not sheet.kinds(region.body[:_SAMPLE_ROWS], columns[-1:])[0].any()
+        region.textual[-1]
+        and not sheet.kinds(region.body[:_SAMPLE_ROWS], columns[-1:])[0].any()
+        and not omitted(headings[-1:], guesses)
     )
     if aside.all() or not aside.any():
         return columns
-    guesses.doubt(
-        "unused-columns", f"These columns were not used: {listed(compress(headings, aside))}."
-    )
+    text = f"These columns were not used: {listed(dict.fromkeys(compress(headings, aside)))}."
+    guesses.doubt("unused-columns", text, *["keep"] * bool(shares))
     kept: Ints = columns[~aside]
     return kept
 
@@ -153,6 +156,8 @@ def _across(
         roles = _measured(sheet, measure, name, axes, guesses)
     else:
         name = options.value or name
+        tops = [code for axis in axes[:1] for code in axis.codes if code]
+        guesses.measures = tops if 1 < len(tops) <= _MOST_MEASURES else []
     roles |= _counts(roles, name, measure is not None, options)
     axes, title = [axis.at(roles["value"]) for axis in axes], ""
     kept = []
@@ -166,7 +171,22 @@ def _across(
     if not kept and measure is None:
         name = title or name
     places = {role: columns[entries] for role, entries in roles.items()}
+    _check_headings(sheet, kept, region, places["value"])
     return _related(kept, options.total), places, name
+
+
+def _check_headings(sheet: Sheet, axes: list[Axis], region: Region, columns: Ints) -> None:
+    """Refuse columns that their headings do not tell apart."""
+    keys = combinations(axes, len(columns))
+    repeated = np.bincount(keys)[keys] > 1
+    if axes and repeated.any() and (labels := list(filter(None, axes[-1].at(repeated).codes))):
+        raise sheet.error(
+            f"several columns have the same heading: {listed(labels)}. Leave them out, give the "
+            "range of one table, or say how many rows of headings there are",
+            int(region.header[-1]),
+            int(columns[repeated.argmax()]),
+            see=("omit", "range", "header-rows"),
+        )
 
 
 def _units(axes: list[Axis]) -> list[Axis]:
@@ -186,17 +206,20 @@ def _without_derived(axes: list[Axis], columns: Ints, guesses: Guesses) -> tuple
     for axis in axes:
         is_choice = not guesses.choices.value and len(axes) > 1 and axis in _units(axes)
         if axis is not chosen and not (is_choice and all(axis.codes)):
-            names += filter(is_derived, axis.codes)
-    kept = ~np.any([axis.having(names) for axis in axes], axis=0)
+            names += derived(axis.codes, guesses)
+    unwanted = omitted((code for axis in axes for code in axis.codes), guesses)
+    kept = ~np.any([axis.having(names + unwanted) for axis in axes], axis=0)
+    if unwanted and not kept.any():
+        raise InputError("no column of values is left", see="omit")
     rest = [axis.at(kept) for axis in axes]
     if kept.all() or not (rest := [axis for axis in rest if any(axis.codes)]):
         return axes, columns
     text = f"These columns were not used: {listed(names)}."
-    if guesses.choices.value:
-        guesses.doubt("unused-columns", text)
-    else:
+    if names and guesses.choices.value:
+        guesses.doubt("unused-columns", text, "keep")
+    elif names:
         text += " If the others are different quantities, choose one."
-        guesses.doubt("unused-columns", text, "value")
+        guesses.doubt("unused-columns", text, "value", "keep")
     return rest, columns[kept]
 
 

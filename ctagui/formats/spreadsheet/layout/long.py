@@ -12,12 +12,14 @@ from ctagui.formats.spreadsheet.layout.dimension_columns import guess_dimensions
 from ctagui.formats.spreadsheet.layout.entries import Axis, Entries, identify_rows
 from ctagui.formats.spreadsheet.layout.level_columns import filled_down, join_levels, with_labels
 from ctagui.formats.spreadsheet.layout.region import Region, check_whole_rows
+from ctagui.formats.spreadsheet.layout.selection import omitted
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.values.statuses import flags_confidential, share_of_statuses
 from ctagui.formats.spreadsheet.vocabulary import HEADINGS, comparison_key, is_period, role_of
 from ctagui.table.sensitivity.notation import parse_rules, setting
 from ctagui.table.total_words import is_total_word
 from ctagui.text.lists import listed
+from ctagui.text.notes import Note
 from ctagui.text.number_parser import is_number
 
 TABLE_ROLES = ("value", "status", "lpl", "upl", "lower", "upper", "cost", "frequency")
@@ -45,15 +47,21 @@ def read_long(sheet: Sheet, region: Region, guesses: Guesses) -> Entries:
     if options.status != NO_COLUMN:
         guesses.unused_status = _unread_statuses(columns, roles, used)
     axis_at = _coded(columns, sorted(used), groups, guesses)
+    fields = {role: columns.field(at) for role, at in roles.items()}
+    origin = columns.field(used[0])
+    if options.omit:
+        named = [axis.having(omitted(axis.codes, guesses)) for axis in axis_at.values()]
+        if not (kept := ~np.any(named, axis=0)).any():
+            raise sheet.error("no row of values is left", see="omit")
+        axis_at = {at: axis.at(kept) for at, axis in axis_at.items()}
+        fields, origin = {role: one.at(kept) for role, one in fields.items()}, origin.at(kept)
     axes = [
         join_levels(
             [_with_label(*(axis_at[at] for at in level)) for level in levels], options.total, name
         )
         for name, levels in groups
     ]
-    fields = {role: columns.field(at) for role, at in roles.items()}
-    name = chosen.get("value", "Freq")
-    return Entries(axes, fields, name, columns.field(used[0]), region.columns[used])
+    return Entries(axes, fields, chosen.get("value", "Freq"), origin, region.columns[used])
 
 
 def _roles(columns: Columns, guesses: Guesses) -> dict[str, int]:
@@ -160,6 +168,10 @@ def _guess_value(
             "guessed-value",
             f"'{heading}' was taken for the values. The records can be counted instead.",
             f"value '{COUNT_OF_RECORDS}'",
+        )
+    else:
+        guesses.notes.append(
+            Note("guessed-value", f"'{heading}' was taken for the values.", "value")
         )
     return {"value": candidates[0]}
 

@@ -130,9 +130,12 @@ def _within(sheet: Sheet, address: str | None) -> tuple[Ints, Ints]:
     if not address:
         return rows, columns
     if "," in address:
-        # A table that shares its labels with a neighbour: the last range has its rows.
+        # The last range has the figures. Others add labels beside it, or rows above it.
         parts = [_within(sheet, part) for part in address.split(",")]
-        return parts[-1][0], np.unique(np.concatenate([part[1] for part in parts]))
+        last = parts[-1][0]
+        above = [part[part < last.min(initial=len(rows))] for part, _ in parts]
+        beside = [part for _, part in parts]
+        return np.unique(np.concatenate([*above, last])), np.unique(np.concatenate(beside))
     if not (match := _RANGE.fullmatch(re.sub(r"[ $]", "", address.upper()))):
         raise sheet.error(f"'{address}' is not a range like A4:K90", see="range")
     left, right = (column_index_from_string(match[at]) if match[at] else None for at in (1, 3))

@@ -1,18 +1,21 @@
 """The stub of a grid: its columns of labels, with their headings, indents and bold type."""
 
+from collections import Counter
 from dataclasses import replace
+from itertools import compress, pairwise
 
 import numpy as np
 
 from ctagui.arrays import Flags, Ints
+from ctagui.errors import InputError
 from ctagui.formats.spreadsheet.guesses import Guesses
 from ctagui.formats.spreadsheet.layout.entries import Axis, Field, identify_rows, read_axis
-from ctagui.formats.spreadsheet.layout.level_columns import axis_from_paths, filled_down
+from ctagui.formats.spreadsheet.layout.level_columns import Lineage, axis_from_paths, filled_down
 from ctagui.formats.spreadsheet.layout.region import Region
+from ctagui.formats.spreadsheet.layout.selection import derived, omitted
 from ctagui.formats.spreadsheet.source.sheet import Sheet
-from ctagui.formats.spreadsheet.vocabulary import is_derived
 from ctagui.limits import MAX_DEPTH
-from ctagui.table.total_words import is_like_a_total
+from ctagui.table.total_words import is_like_a_total, is_total_word
 from ctagui.text.lists import listed
 
 
@@ -42,11 +45,20 @@ def read_stub(sheet: Sheet, region: Region, left: int, guesses: Guesses) -> tupl
         columns = columns[sheet.cells[names[0], columns] != 0]
     axes = [_column_axis(sheet, names, rows, column) for column in columns.tolist()]
     valued = (sheet.cells[np.ix_(rows, region.columns[left:])] != 0).any(axis=1)
-    if len(axes) == 2 and (grouped := _codes_under_headings(axes[0], axes[1], valued)):
-        return [grouped], rows
-    axes, kept = _without_derived(filled_down(axes), valued, guesses)
-    rows, valued = rows[kept], valued[kept]
+    if len(axes) == 2 and _codes_under_headings(axes[0], axes[1], valued):
+        kept = _rows_kept(axes, valued, guesses)
+        axes, rows, valued = [axis.at(kept) for axis in axes], rows[kept], valued[kept]
+        if grouped := _codes_under_headings(axes[0], axes[1], valued):
+            return [grouped], rows
+    axes = filled_down(axes)
+    kept = _rows_kept(axes, valued, guesses)
+    # "Number" says nothing once "Percent" has gone.
+    rest = [(axis.at(kept), axis) for axis in axes]
+    axes = [new for new, old in rest if len(new.codes) > 1 or len(old.codes) == 1]
+    axes, rows, valued = axes or [new for new, _ in rest], rows[kept], valued[kept]
     if not identify_rows(axes, len(rows)):
+        if len(axes) == 1 and (closed := _closed_by_subtotals(axes[0], valued)):
+            return [closed], rows[valued]
         alone = ~valued & ~axes[0].having([""])
         for axis in axes[1:]:
             alone &= axis.having([""])
@@ -94,17 +106,51 @@ def _codes_under_headings(codes: Axis, labels: Axis, valued: Flags) -> Axis | No
     return replace(axis, labels=dict(zip(names, texts, strict=True)))
 
 
-def _without_derived(axes: list[Axis], valued: Flags, guesses: Guesses) -> tuple[list[Axis], Flags]:
-    """Leave out the rows of percentages, rates and changes; return the axes and the rows kept."""
-    names = [code for axis in axes for code in axis.codes if is_derived(code)]
-    kept = ~np.any([axis.having(names) for axis in axes], axis=0) | ~valued
-    if kept.all() or not (kept & valued).any():
-        return axes, np.ones_like(valued)
-    guesses.doubt("unused-columns", f"These rows were not used: {listed(names)}.")
-    # "Number" says nothing once "Percent" has gone.
-    rest = [(axis.at(kept), axis) for axis in axes]
-    telling = [new for new, old in rest if len(new.codes) > 1 or len(old.codes) == 1]
-    return telling or [new for new, _ in rest], kept
+def _rows_kept(axes: list[Axis], valued: Flags, guesses: Guesses) -> Flags:
+    """Flag all rows but those of percentages, rates and changes, and those the user leaves out."""
+
+    def without(labels: list[str]) -> Flags:
+        named = np.any([axis.having(labels) for axis in axes], axis=0)
+        # A heading takes the rows under it along.
+        kept: Flags = ~(named | (named & ~valued)[_latest(~valued)])
+        return kept
+
+    codes = [code for axis in axes for code in axis.codes]
+    names, wanted = derived(codes, guesses), without(omitted(codes, guesses))
+    if valued.any() and not (wanted & valued).any():
+        raise InputError("no row of values is left", see="omit")
+    kept = wanted & without(names)
+    if not (kept & valued).any() or np.array_equal(kept & valued, wanted & valued):
+        return wanted
+    guesses.doubt("unused-columns", f"These rows were not used: {listed(names)}.", "keep")
+    return kept
+
+
+def _closed_by_subtotals(axis: Axis, valued: Flags) -> Axis | None:
+    """Return one axis for the valued rows, if "Subtotal" closes blocks with labels of their own."""
+    labels = [axis.codes[code] for code in axis.which.tolist()]
+    closers = [row for row, label in enumerate(labels) if valued[row] and is_total_word(label)]
+    if len(closers) < 2 or not valued[-1] or (~valued[1:] & ~valued[:-1]).any():
+        return None
+    # A last total that follows another total, or rows under no heading, is that of the table.
+    is_headed = not valued[closers[-2] : closers[-1]].all()
+    if not is_headed and (labels[closers[-1]] != labels[closers[0]] or np.diff(closers)[-1] == 1):
+        closers.pop()
+    lineages: list[Lineage] = [(label,) for label in labels]
+    blocks = []
+    for start, end in pairwise([-1, *closers]):
+        headings = [row for row in range(start + 1, end) if not valued[row]]
+        if len(headings) > 1 or not (members := range(max([start, *headings]) + 1, end)):
+            return None
+        name = labels[headings[0]] if headings else f"{labels[members[0]]} to {labels[end - 1]}"
+        lineages[end] = (name.rstrip(": "),)
+        lineages[members.start : end] = [(*lineages[end], labels[row]) for row in members]
+        blocks.append({labels[row] for row in members})
+    uses = Counter(label for block in blocks for label in block)
+    if 2 * sum(count > 1 for count in uses.values()) >= len(uses):
+        return None
+    kept = list(compress(lineages, valued))
+    return axis_from_paths(axis.name, kept, np.arange(len(kept)))
 
 
 def _without_grand_total(sections: Axis, labels: Axis) -> Axis:

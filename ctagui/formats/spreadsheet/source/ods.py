@@ -20,18 +20,21 @@ from ctagui.formats.spreadsheet.source.worksheet import (
     cell_content,
     check_extent,
     check_unpacked_size,
+    duration,
+    text_content,
 )
 from ctagui.text.number_parser import without_noise
 
-_OFFICE, _TABLE, _TEXT, _STYLE, _FO = (
+_OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER, _FO = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("office", "table", "text", "style", "xsl-fo-compatible")
+    for name in ("office", "table", "text", "style", "datastyle", "xsl-fo-compatible")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _POINTS = {"pt": 1.0, "pc": 12.0, "in": 72.0, "cm": 28.35, "mm": 2.835, "px": 0.75}
 # Finer than any program's step of indentation, so that no two levels become one.
 _POINTS_PER_SPACE = 4
 _MOST_SPACES = 200
+_TIME = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
 _SHOWN_CODE = re.compile(r"\d+(\.\d+)?%?")
 
 
@@ -77,6 +80,10 @@ class _Parser:
         self._path, self._table, self._spanned = path, _Table(), 0
         self._spaces: dict[str | None, int] = {}
         self._hiding_styles: set[str] = set()
+        self._bold: dict[str | None, bool] = {}
+        self._raised: set[str | None] = set()
+        # The number formats that let hours run past 24, and the styles that use them.
+        self._durations: set[str | None] = set()
 
     def take(self, element: Element) -> None:
         if element.tag == f"{_TABLE}table-row":
@@ -85,6 +92,9 @@ class _Parser:
             self._add_columns(element)
         elif element.tag == f"{_STYLE}style":
             self._add_style(element)
+        elif element.tag == f"{_NUMBER}time-style":
+            if element.get(f"{_NUMBER}truncate-on-overflow") == "false":
+                self._durations.add(element.get(f"{_STYLE}name", ""))
         elif element.tag == f"{_TABLE}table":
             self._table.name = element.get(f"{_TABLE}name") or f"Sheet{len(self.tables) + 1}"
             self._table.is_hidden = element.get(f"{_TABLE}style-name") in self._hiding_styles
@@ -95,9 +105,18 @@ class _Parser:
         element.clear()
 
     def _add_style(self, style: Element) -> None:
-        name = style.get(f"{_STYLE}name", "")
-        self._spaces[name] = self._spaces.get(style.get(f"{_STYLE}parent-style-name"), 0)
+        name, parent = style.get(f"{_STYLE}name", ""), style.get(f"{_STYLE}parent-style-name")
+        self._spaces[name], self._bold[name] = (
+            self._spaces.get(parent, 0),
+            self._bold.get(parent, False),
+        )
+        if style.get(f"{_STYLE}data-style-name", parent) in self._durations:
+            self._durations.add(name)
         for properties in style:
+            if weight := properties.get(f"{_FO}font-weight"):
+                self._bold[name] = weight in ("bold", "700", "800", "900")
+            if re.match("super|[1-9]", properties.get(f"{_STYLE}text-position", "")):
+                self._raised.add(name)
             if properties.get(f"{_TABLE}display") == "false":
                 self._hiding_styles.add(name)
             margin = properties.get(f"{_FO}margin-left", "")
@@ -121,7 +140,7 @@ class _Parser:
                 if isinstance(content, str):
                     by_column = "".join(table.column_styles[width : width + 1])
                     style = cell.get(f"{_TABLE}style-name", by_column)
-                    content = " " * self._spaces.get(style, 0) + content
+                    content = self._styled(cell, content, style)
                 contents += [""] * (width - len(contents)) + [content] * repeats
             width += repeats
         if _is_hidden(row):
@@ -131,6 +150,27 @@ class _Parser:
             check_extent(table.height + count, self._spanned, self._path)
             table.rows += [[]] * (table.height - len(table.rows)) + [contents] * count
         table.height += count
+
+    def _styled(self, cell: Element, text: str, style: str) -> Content:
+        time = _TIME.fullmatch(cell.get(f"{_OFFICE}time-value", ""))
+        if time and style in self._durations:
+            seconds = 3600 * int(time[2]) + 60 * int(time[3]) + float(time[4])
+            return duration(-seconds if time[1] else seconds)
+        runs = [(text, False)]
+        if any(
+            span.get(f"{_TEXT}style-name") in self._raised for span in cell.iter(f"{_TEXT}span")
+        ):
+            runs = [run for line in cell.iterfind(f"{_TEXT}p") for run in self._runs(line)][
+                1:
+            ] or runs
+        indent = " " * self._spaces.get(style, 0)
+        return text_content([(indent, False), *runs], self._bold.get(style, False))
+
+    def _runs(self, paragraph: Element) -> Iterator[tuple[str, bool]]:
+        yield from (("\n", False), (paragraph.text or "", False))
+        for part in paragraph:
+            yield _text(part), part.get(f"{_TEXT}style-name") in self._raised
+            yield part.tail or "", False
 
 
 def _content(cell: Element) -> Content:

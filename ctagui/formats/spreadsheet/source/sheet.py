@@ -22,6 +22,8 @@ from ctagui.text.number_parser import is_number
 MAX_FIELDS = 100_000_000
 MAX_COLUMNS = 16_384
 DASHES = frozenset(("-", "--", "\u2013", "\u2014", "\u2212"))
+# What offices write for a figure that they do not give. It tells nothing of its column's kind.
+_NO_FIGURE = re.compile(r"(?i)n[./ ]?[ap]\.?|nan|\.{1,6}|:|\u2026|\[[a-z]{1,3}\]|\((D|NA|S|X|Z)\)")
 _MOST_NAMED = 8
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 
@@ -33,8 +35,11 @@ class Formatted(NamedTuple):
     shown: str
 
 
-class Bold(str):
-    """A workbook's text in bold type."""
+class Styled(str):
+    """A workbook's text that is bold, or has footnote marks in superscript, which `bare` lacks."""
+
+    is_bold = False
+    bare = ""
 
 
 Content = str | float | Formatted
@@ -64,6 +69,7 @@ class Sheet:
         layer_columns: How many columns of codes were put in front, where worksheets were joined.
         is_hidden: Whether the workbook hides the worksheet.
         shown: How some numbers and texts read as codes, by their position in `texts`.
+        bare: How some texts read without their marks in superscript, likewise.
         bold_rows: For the first few columns, the rows whose text is bold.
         empty_marks: The texts that the user has declared to stand for an empty cell.
         is_dataset: Whether the first row is known to name the columns, and all others to be data.
@@ -89,6 +95,7 @@ class Sheet:
     hidden_rows: tuple[int, ...] = ()
     hidden_columns: tuple[int, ...] = ()
     shown: Mapping[int, str] = field(default_factory=dict)
+    bare: Mapping[int, str] = field(default_factory=dict)
     bold_rows: Mapping[int, Sequence[int]] = field(default_factory=dict)
     empty_marks: tuple[str, ...] = ()
     is_dataset: bool = False
@@ -114,7 +121,10 @@ class Sheet:
         texts = [self.texts[position].strip() for position in distinct.tolist()]
         numbers = np.array([is_number(text) for text in texts], dtype=bool)
         nothing = {"", *DASHES, *self.empty_marks}
-        blanks = np.array([text in nothing or is_formula(text) for text in texts], dtype=bool)
+        blanks = np.array(
+            [text in nothing or is_formula(text) or _NO_FIGURE.fullmatch(text) for text in texts],
+            dtype=bool,
+        )
         return numbers[index].reshape(block.shape), ~(numbers | blanks)[index].reshape(block.shape)
 
     def place(self, row: int, column: int | None = None) -> str:
@@ -206,6 +216,7 @@ def build_sheet(path: Path, batches: Iterable[Sequence[Sequence[Content]]]) -> S
         fields = map(pool.__getitem__, itertools.chain.from_iterable(batch))
         blocks.append((lengths, np.fromiter(fields, np.int32, int(lengths.sum()))))
     shown = {at: key.shown for key, at in pool.items() if isinstance(key, Formatted)}
+    bare = {at: key.bare for key, at in pool.items() if isinstance(key, Styled) and key.bare}
     keys = [key.number if isinstance(key, Formatted) else key for key in pool]
     texts = [str(key) if isinstance(key, str) else f"{key:.15g}" for key in keys]
     typed = np.fromiter((np.nan if isinstance(key, str) else key for key in keys), float)
@@ -216,7 +227,8 @@ def build_sheet(path: Path, batches: Iterable[Sequence[Sequence[Content]]]) -> S
         cells[start : start + len(lengths)][present] = np.where(spaces[positions], 0, positions)
         start += len(lengths)
     every_length = np.concatenate([np.zeros(0, np.int64), *(lengths for lengths, _ in blocks)])
-    return Sheet(path, texts, cells, typed, every_length, np.arange(1, rows + 1), shown=shown)
+    lines = np.arange(1, rows + 1)
+    return Sheet(path, texts, cells, typed, every_length, lines, shown=shown, bare=bare)
 
 
 def with_line_numbers(sheet: Sheet) -> Sheet:

@@ -10,6 +10,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.styles.colors import COLOR_INDEX
+from openpyxl.styles.numbers import is_timedelta_format
 
 from ctagui.formats.spreadsheet.source.worksheet import damage_reported
 from ctagui.formats.spreadsheet.source.xlsx import as_transitional
@@ -83,7 +84,8 @@ def _look(cell: Any, theme: list[str]) -> Look:
         "valign": {"top": "top", "center": "vcenter"}.get(alignment.vertical),
         "text_wrap": alignment.wrap_text,
         "indent": int(alignment.indent),
-        "num_format": cell.number_format,
+        # Durations were read as hours, and their format would take them for days.
+        "num_format": None if is_timedelta_format(cell.number_format) else cell.number_format,
     }
     for side in ("top", "bottom", "left", "right"):
         if line := getattr(getattr(cell.border, side), "style", None):

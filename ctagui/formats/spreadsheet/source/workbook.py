@@ -24,7 +24,7 @@ def read_worksheet(path: Path, name: str | None) -> Sheet:
         names = tuple(worksheet.name for worksheet in worksheets)
         chosen = _find(name, names, path) if name else _first_with_table(worksheets)
         sheet = worksheets[names.index(chosen)].sheet(path)
-    notes = []
+    notes = list(sheet.notes)
     if not name and len(names) > 1:
         notes.append(
             Note(

@@ -12,17 +12,23 @@ from pathlib import Path
 
 from ctagui.errors import InputError
 from ctagui.formats.packed import content_suffix
-from ctagui.formats.spreadsheet.source.sheet import Bold, Content, Formatted, Sheet, build_sheet
-from ctagui.text.number_parser import without_noise
+from ctagui.formats.spreadsheet.source.sheet import Content, Formatted, Sheet, Styled, build_sheet
+from ctagui.text.notes import Note, Severity
+from ctagui.text.number_parser import is_number, without_noise
 
 MAX_WORKBOOK_BYTES = 400_000_000
 MAX_PACKING = 200
 MAX_SPANNED = 30_000_000
 MAX_ROWS = 1_048_576
+BOLD_WEIGHT = 700
 _BATCH_ROWS = 200
 _TOP_ROWS = 50
 _LABEL_COLUMNS = 4
 _PLAIN_FORMAT = re.compile(r"(0+)(?:\.(0+))?(%?)")
+_RAISED_MARKS = re.compile(r"[\s,/()\[\]]*(?:(?:\d{1,2}|[a-z]|[*†‡§#])\b[\s,/()\[\]]*|[*†‡§#])+")
+_AREA_OR_VOLUME = re.compile(r"(?<![A-Za-z])([kcdm]?m|ft|mi)[23]$")
+# A tenth of a thousandth of an hour is under a second.
+_DECIMALS_OF_HOURS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +51,15 @@ class Worksheet:
         sheet = build_sheet(path, iter(lambda: list(itertools.islice(rows, _BATCH_ROWS)), []))
         height, width = sheet.cells.shape
         hidden_rows, hidden_columns = self.hidden_lines(height, width)
+        durations = [text for text in sheet.shown.values() if ":" in text]
+        text = "Durations such as {} count as hours with decimals, and are published so."
+        notes = (
+            Note("durations", text.format(one), severity=Severity.DOUBT) for one in durations[:1]
+        )
         return replace(
             sheet,
             name=self.name,
+            notes=tuple(notes),
             bold_rows=bold_rows,
             is_hidden=self.is_hidden,
             hidden_rows=tuple(sorted(row for row in hidden_rows if row < height)),
@@ -66,14 +78,40 @@ def cell_content(
     """Return a cell's value as a sheet holds it. Indentation becomes leading spaces."""
     if isinstance(value, str):
         text = "  " * indent + value if value else ""
-        return Bold(text) if bold else text
+        return text_content([(text, False)], bold) if bold else text
     if isinstance(value, bool):
         return str(value)
     if isinstance(value, int | float):
         return _number(without_noise(value), number_format)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
+    if isinstance(value, datetime.timedelta) and number_format:
+        return duration(value.total_seconds())
     return str(value)
+
+
+def text_content(runs: Iterable[tuple[str, bool]], bold: bool) -> str:
+    """Return the text of these runs, each of which says whether it is in superscript."""
+    text = bare = ""
+    for run, is_raised in runs:
+        text += run
+        if not (is_raised and _RAISED_MARKS.fullmatch(run)) or _AREA_OR_VOLUME.search(text):
+            bare += run
+    if bare != text and is_number(bare):
+        # A mark must not become the figure's last digit.
+        return bare
+    if bare == text and not bold:
+        return text
+    styled = Styled(text)
+    styled.is_bold, styled.bare = bold, bare if bare != text and bare.strip() else ""
+    return styled
+
+
+def duration(seconds: float) -> Formatted:
+    """Return a length of time as hours, which reads as 37:30 where it is a code."""
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    shown = f"{'-' * (seconds < 0)}{minutes // 60}:{minutes % 60:02}" + f":{rest:02}" * (rest > 0)
+    return Formatted(round(seconds / 3600, _DECIMALS_OF_HOURS), shown)
 
 
 def check_unpacked_size(archive: zipfile.ZipFile, packed: int, path: Path) -> None:
@@ -129,9 +167,9 @@ def _noting_bold(
     rows: Iterable[list[Content]], bold_rows: dict[int, list[int]]
 ) -> Iterator[list[Content]]:
     for number, row in enumerate(rows):
-        if Bold in map(type, row[:_LABEL_COLUMNS]):
+        if Styled in map(type, row[:_LABEL_COLUMNS]):
             for column, content in enumerate(row[:_LABEL_COLUMNS]):
-                if isinstance(content, Bold):
+                if isinstance(content, Styled) and content.is_bold:
                     bold_rows.setdefault(column, []).append(number)
         yield row
 

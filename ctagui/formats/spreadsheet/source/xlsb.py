@@ -19,6 +19,7 @@ from xlrd import error_text_from_code
 
 from ctagui.formats.spreadsheet.source.sheet import MAX_COLUMNS, Content
 from ctagui.formats.spreadsheet.source.worksheet import (
+    BOLD_WEIGHT,
     Worksheet,
     cell_content,
     check_extent,
@@ -27,19 +28,21 @@ from ctagui.formats.spreadsheet.source.worksheet import (
 
 # Types of record.
 _ROW, _FORMAT, _STYLE, _COLUMNS, _END_OF_CELLS, _SHEET, _CELL_STYLES = 0, 44, 47, 60, 146, 156, 617
-_FILLED_CELLS, _ERROR_CELLS = range(2, 12), (3, 11)
-_BUILT_IN_FORMATS = {2: "0.00", 9: "0%", 10: "0.00%"}
-_PLAIN = (0, "")
+_FONT, _FILLED_CELLS, _ERROR_CELLS = 43, range(2, 12), (3, 11)
+_BUILT_IN_FORMATS = {2: "0.00", 9: "0%", 10: "0.00%", 46: "[h]:mm:ss"}
+# A cell's indent and number format, and whether it is bold.
+_Style = tuple[int, str, bool]
+_PLAIN = (0, "", False)
 
 
 @dataclass
 class _Skimmed:
-    """What calamine does not tell. `styles` has the indent and number format of some cells."""
+    """What calamine does not tell."""
 
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: set[int] = field(default_factory=set)
     errors: list[tuple[int, int, str]] = field(default_factory=list)
-    styles: dict[tuple[int, int], tuple[int, str]] = field(default_factory=dict)
+    styles: dict[tuple[int, int], _Style] = field(default_factory=dict)
 
 
 @contextlib.contextmanager
@@ -76,7 +79,7 @@ def _rows(skimmed: _Skimmed, book: CalamineWorkbook, name: str) -> Iterator[list
         ]
 
 
-def _skim(part: bytes, styles: list[tuple[int, str]], path: Path) -> _Skimmed:
+def _skim(part: bytes, styles: list[_Style], path: Path) -> _Skimmed:
     found, row, height, width = _Skimmed(), 0, 0, 0
     for kind, record in _records(part):
         if kind == _ROW:
@@ -111,18 +114,21 @@ def _parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, bool, str]]:
                 yield _string(record, end)[0], bool(record[0]), part
 
 
-def _styles(archive: zipfile.ZipFile) -> list[tuple[int, str]]:
-    """Return the indent and number format of each cell style."""
+def _styles(archive: zipfile.ZipFile) -> list[_Style]:
     if "xl/styles.bin" not in archive.namelist():
         return []
-    formats, styles = dict(_BUILT_IN_FORMATS), list[tuple[int, str]]()
+    formats, styles, weights = dict(_BUILT_IN_FORMATS), list[_Style](), list[int]()
     for kind, record in _records(archive.read("xl/styles.bin")):
         if kind == _FORMAT:
             formats[int.from_bytes(record[:2], "little")] = _string(record, 2)[0]
+        elif kind == _FONT:
+            weights.append(int.from_bytes(record[4:6], "little"))
         elif kind == _CELL_STYLES:
             styles.clear()  # Those before were named styles.
         elif kind == _STYLE:
-            styles.append((record[11], formats.get(int.from_bytes(record[2:4], "little"), "")))
+            form, font = struct.unpack_from("<HH", record, 2)
+            is_bold = font < len(weights) and weights[font] >= BOLD_WEIGHT
+            styles.append((record[11], formats.get(form, ""), is_bold))
     return styles
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from ctagui.arrays import Ints
 from ctagui.formats.spreadsheet.source.hidden import hidden_lines, last_filled_row
@@ -22,6 +23,7 @@ from ctagui.formats.spreadsheet.source.worksheet import (
     check_extent,
     check_unpacked_size,
     damage_reported,
+    text_content,
 )
 from ctagui.formats.text import read_bytes
 
@@ -109,8 +111,13 @@ def as_transitional(data: bytes, path: Path) -> bytes:
 
 
 def _opened(data: bytes, values: bool) -> contextlib.closing[openpyxl.Workbook]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        strings = [name for name in archive.namelist() if name.endswith("sharedStrings.xml")]
+        is_rich = values and any(b"superscript" in piece for piece in _pieces(archive, strings))
     return contextlib.closing(
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+        openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=values, keep_links=False, rich_text=is_rich
+        )
     )
 
 
@@ -165,8 +172,18 @@ def _rows(sheet: Any, formulas: _Formulas | None, path: Path) -> Iterator[list[C
 
 
 def _content(cell: Any) -> Content:
-    if not isinstance(value := cell.value, str):
+    if isinstance(value := cell.value, str):
+        return cell_content(_unescaped(value), int(cell.alignment.indent), bold=bool(cell.font.b))
+    if not isinstance(value, CellRichText):
         return cell_content(value, 0, cell.number_format or "")
-    if "_x00" in value:
-        value = _ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value)
-    return cell_content(value, int(cell.alignment.indent), bold=bool(cell.font.b))
+    runs = [
+        (_unescaped(str(run)), isinstance(run, TextBlock) and run.font.vertAlign == "superscript")
+        for run in value
+    ]
+    return text_content([("  " * int(cell.alignment.indent), False), *runs], bool(cell.font.b))
+
+
+def _unescaped(text: str) -> str:
+    if "_x00" not in text:
+        return text
+    return _ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), text)

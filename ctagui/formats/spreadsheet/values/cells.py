@@ -24,6 +24,7 @@ from ctagui.table.dimension import Dimension
 from ctagui.table.sensitivity.notation import parse_rules
 from ctagui.table.sensitivity.rules import manual_percent
 from ctagui.table.table import Table
+from ctagui.text.lists import listed
 from ctagui.text.notes import Note
 from ctagui.text.number_format import format_number
 
@@ -75,6 +76,12 @@ def with_rounding_absorbed(table: Table, announced: bool, guesses: Guesses) -> T
     is_rounded = (np.abs(found.differences) <= base * terms / 2).all()
     if not (is_rounded and (announced or len(found) >= _SUMS_THAT_SHOW_ROUNDING)):
         guesses.has_wrong_sums = True
+        if marks := guesses.choices.empty:
+            guesses.doubt(
+                "withheld-values",
+                f"Cells with {listed(marks)} were taken as empty, and the totals do not add "
+                "up. If those cells were suppressed, use the table from before that.",
+            )
         return table
     guesses.notes.append(
         Note(
@@ -100,10 +107,10 @@ def _check_repeats(entries: Entries, keys: Ints, guesses: Guesses) -> None:
         raise entries.origin.error(cause, entry, "microdata")
     if guesses.choices.layout == "grid":
         cause += (
-            ". If the sheet has several tables or breakdowns, give the range of one; if its labels "
-            "or headings were miscounted, say how many there are"
+            ". If the sheet has several tables or breakdowns, give the range of one or leave "
+            "rows out; if its labels or headings were miscounted, say how many there are"
         )
-        raise entries.origin.error(cause, entry, "range", "label-columns", "header-rows")
+        raise entries.origin.error(cause, entry, "range", "omit", "label-columns", "header-rows")
     raise entries.origin.error(cause, entry)
 
 

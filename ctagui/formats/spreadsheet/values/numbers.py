@@ -81,6 +81,9 @@ def read_numbers(entries: Entries, options: ReadOptions) -> Numbers:
             parsed = parse_numbers(found.texts, mark)
         except NumberError as error:
             text = found.texts[error.index].strip()
+            if options.layout == "grid" and not _is_symbol(text) and not error.see:
+                cause = f"{error.cause}. If it is a heading or a remark, say where the figures are"
+                raise found.error(cause, error.index, "range", "header-rows", "omit") from None
             if not _is_symbol(text):
                 raise found.error(error.cause, error.index, *error.see) from None
             cause = f"{error.cause}. If it stands for an empty cell, declare it an empty mark"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ctagui.arrays import Codes
+from ctagui.formats.cubes.flags import EUROSTAT_LETTERS
 from ctagui.formats.options import STATUS_CODES, ReadOptions
 from ctagui.formats.spreadsheet.layout.entries import Field, read_axis
 from ctagui.formats.spreadsheet.vocabulary import comparison_key
@@ -22,7 +23,7 @@ NUMBERED = (
 _YES = "true t yes y 1 ja oui vrai wahr waar"
 _NO = "false f no n 0 nee nein non faux falsch onwaar"
 _BLANKS = ("", "-", "na")
-_EUROSTAT_FLAGS = re.compile(r"[:@| ]*[bcdefimnprsuvz][bcdefimnprsuvz@| ]{0,5}|:")
+_EUROSTAT_FLAGS = re.compile(f"[:@| ]*[{EUROSTAT_LETTERS}][{EUROSTAT_LETTERS}@| ]{{0,5}}|:")
 _FLAG_HEADINGS = ("obsflag", "flag", "flags", "flagandfootnotes")
 _SAYS_SAFE = re.compile(r"(is)?(safe|ok|free|public|publish\w*|releas\w*|not\w+|non\w+)")
 

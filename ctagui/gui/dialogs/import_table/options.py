@@ -64,6 +64,10 @@ class Choices(QWidget):
         self.header_rows = self._add_count("header-rows", "H")
         self.label_columns = self._add_count("label-columns", "c")
         self.measure = self._add_box("value", "V")
+        self.omit = self._add_text("omit", "v", "Labels of rows or columns, with ; between them")
+        self.keep = self._add_text(
+            "keep", "K", "Labels of rows or columns that only look like percentages"
+        )
         self.are_counts = QCheckBox("The values are c&ounts")
         self.are_counts.setToolTip(
             "Each value is a number of contributors, as the frequency rule needs"
@@ -103,7 +107,9 @@ class Choices(QWidget):
         """Return the chosen options. Raises InputError while they make no table."""
         picked, roles = self._picked.get, self.columns.choices()
         # Roles are those of the layout that they were chosen in.
-        layout = picked(self.layout_kind) or (self._guessed_layout if roles else None)
+        layout = picked(self.layout_kind) or (
+            self._guessed_layout if roles or picked(self.measure) else None
+        )
         if roles:
             self.hierarchies.keep_only(tuple(spec.partition("+")[0] for spec in roles["dims"]))
         chosen: dict[str, Any] = {
@@ -115,9 +121,11 @@ class Choices(QWidget):
             "label_columns": self.label_columns.value() or None,
             "value": picked(self.measure),
             "frequency": "value" if self.are_counts.isChecked() else None,
+            "omit": _items(self.omit, ";"),
+            "keep": _items(self.keep, ";"),
             "levels_sheet": picked(self.levels_sheet),
             "total": self.total.text().strip() or None,
-            "empty": tuple(filter(None, map(str.strip, self.empty.text().split(",")))),
+            "empty": _items(self.empty, ","),
             "status_codes": picked(self.status_codes),
             "decimal_mark": picked(self.decimal_mark),
             "separator": picked(self.separator),
@@ -137,7 +145,8 @@ class Choices(QWidget):
             fill(self.sheet, names, sheet.name)
             names = {name: name for name in names if name not in (sheet.name, ALL_SHEETS)}
             fill(self.levels_sheet, {None: "No sheet", **names}, choices.levels_sheet)
-        fill(self.measure, {name: name for name in guesses.measures}, choices.value)
+        whole = {None: "Guess" if choices.value else "All columns"}
+        fill(self.measure, whole | {name: name for name in guesses.measures}, choices.value)
         if not choices.cell_range:
             tables = {address: address for address in guesses.tables}
             ask = {"": "Choose one"} if tried.error and tables else {}
@@ -158,6 +167,7 @@ class Choices(QWidget):
             self.table: self.table.count() > 1,
             self.label_columns: is_grid,
             self.are_counts: is_grid,
+            self.keep: is_grid,
             self.measure: has_measures,
             self.levels_sheet: is_grid and sheets > 1,
             self.separator: not self._is_workbook,
@@ -177,7 +187,8 @@ class Choices(QWidget):
         self.hierarchies.forget()
         if self.sender() is self.sheet:
             self._picked.pop(self.layout_kind, None)
-            self.cell_range.clear()
+            for edit in (self.cell_range, self.omit, self.keep):
+                edit.clear()
             self.header_rows.setValue(0)
         if self.sender() in (self.sheet, self.layout_kind):
             self.label_columns.setValue(0)
@@ -226,3 +237,7 @@ class Choices(QWidget):
         if rows:
             self._form.addRow(rows)
         return label
+
+
+def _items(edit: QLineEdit, separator: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, edit.text().split(separator))))

@@ -141,7 +141,7 @@ def test_a_table_of_counts_is_its_own_frequency_and_keeps_its_zeros(tmp_path):
 def test_a_mark_with_no_level_gets_a_share_of_the_value(tmp_path):
     job = read(tmp_path, "r,value,sensitive\nA,50,True\nB,70,False\n")
     assert cells_of(job.table)["A",] == (50, Status.SENSITIVE, 10, 10)
-    assert "20%" in job.notes[-1]
+    assert any("20%" in note for note in job.notes)
 
 
 def test_a_level_with_no_status_marks_the_cell(tmp_path):

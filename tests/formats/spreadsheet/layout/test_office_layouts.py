@@ -7,7 +7,7 @@ from ctagui.formats.options import ReadOptions
 from ctagui.formats.reader import read_project
 from ctagui.formats.spreadsheet.hierarchy.code_structure import by_prefix
 from ctagui.table.additivity import discrepancies
-from tests.sheets import parents, read, value, workbook, written
+from tests.sheets import parents, read, sensitive_count, value, workbook, written
 
 TREE = {"Land": "Total", "Bus": "Land", "Rail": "Land", "Sea": "Total", "Ferry": "Sea"}
 TREE |= {"Cargo": "Sea"}
@@ -230,3 +230,24 @@ def test_a_file_of_marks_may_have_a_label_with_or_without_its_footnote(tmp_path,
     marks = written(tmp_path, f"{label},2021,u\n", "marks.hst")
     table = read(tmp_path, CHANGES, value="Births", apriori=str(marks)).table
     assert table.lpl[table.cell(label, "2021")] == 8
+
+
+def test_a_column_of_remarks_in_eurostats_file_is_left_out(tmp_path):
+    text = "size,geo\\time\t2021 \tChecked by\nS,AA\t41 cx\tdesk 4\nL,AA\t12 \t\n"
+    [job] = read_project(written(tmp_path, text, "t.tsv")).jobs
+    assert (job.table.values[0], sensitive_count(job.table)) == (53, 1)
+    assert "These columns were not used: 'Checked by'." in job.notes
+
+
+def test_dots_indent_a_label_or_lead_to_its_figures(tmp_path):
+    text = (
+        "Mode,Men,Women\nLand . . . . .,3,2\n.Bus . . . . .,1,1\n.Rail.......,2,1\nSt. Ives,4,4\n"
+    )
+    expected = {"Land": "Total", "Bus": "Land", "Rail": "Land", "St. Ives": "Total"}
+    assert parents(read(tmp_path, text).table.dimensions[0]) == expected
+
+
+def test_a_mark_goes_from_one_of_a_recurring_label_but_no_bracket_does(tmp_path):
+    text = "Year,Month,Age (under 1),Older\n2021,May,1,2\n,June,3,4\n2022,May,5,6\n,June,7,8\n"
+    table = read(tmp_path, text + "2023,May1,9,10\n\n1 Provisional.\n").table
+    assert value(table, "2023", "May", "Age (under 1)") == 9
