@@ -1,8 +1,10 @@
 """Recomputes the totals above edited cells exactly, and leaves other totals as they are."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ctagui.arrays import Flags, Ints
 from ctagui.errors import InputError
@@ -19,7 +21,7 @@ _LARGEST_SUM = 2.0**62
 
 def totals_over(table: Table, cells: Flags) -> Flags:
     """The totals that any of these inner cells counts towards."""
-    above: Flags = (_summed(table, cells.astype(np.int64)) != 0) & table.is_total
+    above: Flags = (_summed(table, cells) != 0) & table.is_total
     return above
 
 
@@ -59,11 +61,13 @@ def with_filled(table: Table, cells: Ints, filled: Flags) -> Table:
     return replace(table, status=status, reasons=reasons)
 
 
-def _summed(table: Table, numbers: Ints) -> Ints:
-    """Each cell's sum of the inner cells' numbers beneath it."""
+def _summed(table: Table, numbers: NDArray[Any]) -> NDArray[Any]:
+    """Each cell's sum of the inner cells' numbers beneath it; for flags, whether any is set."""
     if table.listed_sums is not None or table.stored is not None:
-        return Equations(table.equations.matrix, np.zeros(len(table.equations))).summed(numbers, 0)
+        sums = Equations(table.equations.matrix, np.zeros(len(table.equations)))
+        return sums.summed(numbers.astype(np.int64), 0)
     # One dimension at a time, which in a large table is far quicker than through its equations.
     for dimension in table.dimensions:
-        numbers = np.asarray(dimension.cover @ numbers.reshape(len(dimension), -1)).T
+        cover = dimension.cover.astype(numbers.dtype, copy=False)
+        numbers = np.asarray(cover @ numbers.reshape(len(dimension), -1)).T
     return numbers.ravel()

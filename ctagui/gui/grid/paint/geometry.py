@@ -1,6 +1,7 @@
 """Sizes and places in pixels. Rows are all alike, and so are columns."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPoint, QRect
@@ -8,6 +9,7 @@ from PySide6.QtGui import QFont, QFontMetrics
 
 from ctagui.gui.grid.model.layout import Layout, Outline
 from ctagui.gui.theme import bold
+from ctagui.table.dimension import Dimension
 
 PADDING = 8
 INDENT = 14
@@ -110,12 +112,18 @@ def measure(
 
 
 def _caption_width(outline: Outline, metrics: QFontMetrics, indent: int) -> int:
-    """Return the widest caption's width, folded ones included; sampled if there are many."""
-    dimension = outline.dimension
+    """Return the widest caption's width, folded ones included."""
+    captions = _longest_captions(outline.dimension, indent)
+    return max(metrics.horizontalAdvance(text) + depth for text, depth in captions)
+
+
+@lru_cache(maxsize=16)
+def _longest_captions(dimension: Dimension, indent: int) -> list[tuple[str, int]]:
+    """Return the captions that may be the widest, with their indents; sampled if there are many."""
     sample = np.linspace(0, len(dimension) - 1, min(len(dimension), _MEASURED_CAPTIONS))
     captions = [
         (dimension.caption(category)[:100], indent * int(dimension.depths[category]))
         for category in sample.astype(int).tolist()
     ]
     captions.sort(key=lambda each: len(each[0]) * 7 + each[1])
-    return max(metrics.horizontalAdvance(text) + depth for text, depth in captions[-20:])
+    return captions[-20:]

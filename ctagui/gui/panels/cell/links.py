@@ -4,7 +4,7 @@ import html
 from itertools import islice
 
 import numpy as np
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QSize
 
 from ctagui.arrays import Ints
 from ctagui.gui.grid.model.figures import Figures, Show
@@ -37,6 +37,13 @@ class SumLinks(LinkLabel):
                 rows.append(_row(_muted(f"Only the first {_LISTED_SUMS} sums are listed")))
         self.setText(f"<table width='100%' cellspacing='0'>{''.join(rows)}</table>")
         self.setVisible(bool(rows))
+
+    def sizeHint(self) -> QSize:
+        """The panel asks for the height at its own width. QLabel would try several widths first."""
+        return QSize(0, 0)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
