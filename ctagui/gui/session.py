@@ -62,6 +62,7 @@ class Session(QObject):
         table_changed: The table was edited.
         run_changed: Another run is shown, or the list of runs changed.
         figures_changed: `provisional` or `shown_decimals` changed.
+        decimals_changed: After `figures_changed`, if it was `shown_decimals`.
         step_changed: `step_parts` changed.
         selection_changed, highlight_changed: The attribute of that name changed.
         cell_requested(int): The grid should bring this cell into view and select it.
@@ -73,6 +74,7 @@ class Session(QObject):
     table_changed = Signal()
     run_changed = Signal()
     figures_changed = Signal()
+    decimals_changed = Signal()
     step_changed = Signal()
     selection_changed = Signal()
     highlight_changed = Signal()
@@ -224,6 +226,7 @@ class Session(QObject):
     def show_decimals(self, decimals: int | None) -> None:
         self.shown_decimals = decimals
         self.figures_changed.emit()
+        self.decimals_changed.emit()
 
     def remove_runs(self, runs: Collection[Run]) -> None:
         kept = tuple(run for run in self.job.runs if run not in runs)

@@ -33,6 +33,7 @@ from PySide6.QtWidgets import (
 from ctagui.errors import OutputError
 from ctagui.gui.messages import sentence
 from ctagui.gui.numbers import format_number
+from ctagui.gui.tab_order import tab_as_laid_out
 from ctagui.gui.theme import icon
 from ctagui.options import BY_FLAG
 
@@ -160,6 +161,7 @@ def open_dialog(dialog: Dialog, on_accept: Callable[[Dialog], object] | None = N
         dialog.accepted.connect(lambda: on_accept(dialog))
     dialog.finished.connect(dialog.deleteLater)
     ignore_wheel(dialog)
+    tab_as_laid_out(dialog)
     dialog.open()
 
 

@@ -1,7 +1,6 @@
 """The dialog that starts an empty table from lists of categories."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
@@ -19,6 +18,7 @@ from PySide6.QtWidgets import (
 from ctagui.errors import InputError
 from ctagui.gui.messages import sentence
 from ctagui.gui.numbers import format_shape
+from ctagui.gui.tab_order import tab_as_laid_out
 from ctagui.gui.theme import icon
 from ctagui.gui.widgets import DialogButtons, plain_label, set_message
 from ctagui.limits import MAX_DIMENSIONS, check_shape
@@ -122,9 +122,7 @@ class NewTableDialog(QDialog):
         self.boxes.append(box := DimensionBox(len(self.boxes)))
         self._row.addWidget(box)
         box.changed.connect(self._check)
-        order = [field for each in self.boxes for field in (each.name, each.categories)]
-        for first, second in pairwise([*order, self.value_name, self.add_button, self.buttons]):
-            self.setTabOrder(first, second)
+        tab_as_laid_out(self)
         box.show()
         box.name.setFocus()
         self.add_button.setEnabled(len(self.boxes) < MAX_DIMENSIONS)

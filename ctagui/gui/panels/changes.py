@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from ctagui.arrays import Flags, Floats, Ints
+from ctagui.gui.grid.model.figures import Figures, figures_of
 from ctagui.gui.numbers import counted, format_change, format_number, format_percent
 from ctagui.gui.panels.common.computed import ComputedPanel
 from ctagui.gui.panels.common.list_view import Column, ListView, Row
@@ -57,15 +58,16 @@ class _Changes:
     kinds: Ints
     cells: Ints
 
-    def row(self, at: int) -> Row:
+    def row(self, figures: Figures, at: int) -> Row:
         cell, problem = int(self.cells[at]), self.run.problem
         true, change = float(problem.values[cell]), float(self.changes[cell])
+        decimals = figures.shown_decimals(problem.decimals)
         texts = (
             self.run.table.cell_name(cell),
             _KINDS[self.kinds[cell]],
-            format_number(true, self.run.table.decimals),
-            format_number(self.adjusted[cell], problem.decimals),
-            format_change(change, problem.decimals),
+            format_number(true, figures.shown_decimals(self.run.table.decimals)),
+            format_number(self.adjusted[cell], decimals),
+            format_change(change, decimals),
             format_percent(self.relative[cell], signed=True) if true else "from 0",
         )
         return Row(texts, cell, *(("raised", "up") if change > 0 else ("lowered", "down")))
@@ -95,6 +97,7 @@ class ChangesPanel(ComputedPanel):
         self.kind.currentIndexChanged.connect(self.refresh)
         self.words.textChanged.connect(self.refresh)
         session.run_changed.connect(self.refresh)
+        session.decimals_changed.connect(self.refresh)
         session.selection_changed.connect(self._follow_grid)
 
     def computation(self) -> Callable[[], _Changes | None]:
@@ -119,7 +122,7 @@ class ChangesPanel(ComputedPanel):
         part = "" if len(found.cells) == changed else f"{format_number(len(found.cells), 0)} of "
         self.count.setText(part + counted(changed, "changed cell"))
         self.listing.placeholder = "No changed cell matches." if changed else "No cell changed."
-        self.listing.show_lazily(len(found.cells), found.row)
+        self.listing.show_lazily(len(found.cells), partial(found.row, figures_of(self.session)))
         self.listing.setColumnWidth(0, max(self.listing.columnWidth(0), self.width() // 4))
         self._select_current()
 

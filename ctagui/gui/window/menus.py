@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import cast
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
@@ -39,6 +40,7 @@ def fill_menus(
         view,
         bench.grid.view_actions,
         [
+            _places(view, bench).menuAction(),
             _panel_switch(view, "Cell panel", bench.cell, "F9"),
             _panel_switch(view, "Results panel", bench.results, "F10"),
             make_action(view, "Reset layout", bench.reset_layout),
@@ -100,6 +102,21 @@ def _list_recent(menu: QMenu, opener: Opener, forgot: Callable[[], object]) -> N
     menu.addSeparator()
     menu.addAction(clear := make_action(menu, "Clear the list", forget))
     clear.setEnabled(bool(paths))
+
+
+def _places(parent: QMenu, bench: Workbench) -> QMenu:
+    """Return the menu that takes the keyboard to each part of the window."""
+    menu, tabs = QMenu("&Go to", parent), bench.results
+    places = [("Table", bench.grid, "Alt+0"), ("Cell panel", bench.cell, "Alt+Return")]
+    for at in range(tabs.count()):
+        name = tabs.tabText(at).partition(" (")[0]
+        places.append((name, cast(QWidget, tabs.widget(at)), f"Alt+{at + 1}"))
+    for name, place, keys in places:
+        menu.addAction(make_action(menu, name, partial(bench.focus_on, place), keys))
+    menu.addSeparator()
+    for name, step, keys in (("Next table", 1, "Ctrl+PgDown"), ("Previous table", -1, "Ctrl+PgUp")):
+        menu.addAction(make_action(menu, name, partial(bench.table_list.step, step), keys))
+    return menu
 
 
 def _panel_switch(menu: QMenu, name: str, panel: QWidget, keys: str) -> QAction:

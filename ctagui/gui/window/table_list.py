@@ -46,6 +46,10 @@ class TableList(QWidget):
         self._menu.addActions(list(on_tab))
         self.tabs.tabBarDoubleClicked.connect(lambda: on_tab[0].trigger())
 
+    def step(self, step: int) -> None:
+        if count := self.tabs.count():
+            self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % count)
+
     def _open_menu(self, point: QPoint) -> None:
         if (index := self.tabs.tabAt(point)) >= 0:
             self.tabs.setCurrentIndex(index)

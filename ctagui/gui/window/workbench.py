@@ -18,6 +18,7 @@ from ctagui.gui.panels.quality.panel import QualityPanel
 from ctagui.gui.panels.run.panel import RunPanel
 from ctagui.gui.protection import Protection
 from ctagui.gui.session import Session
+from ctagui.gui.tab_order import fields_of
 from ctagui.gui.theme import icon
 from ctagui.gui.widgets import flush_column
 from ctagui.gui.window.table_list import TableList
@@ -70,6 +71,19 @@ class Workbench(QWidget):
     def bring_up(self, panel: QWidget) -> None:
         self.results.setCurrentWidget(panel)
         self.results.show()
+
+    def focus_on(self, part: QWidget) -> None:
+        """Show the grid, the cell panel or a tab of results, and give it the keyboard."""
+        tabs, fallback = self.results, part
+        if (at := tabs.indexOf(part)) >= 0:
+            if not tabs.isTabVisible(at):
+                return
+            self.bring_up(part)
+            fallback = tabs
+        part.show()
+        usable = (field for field in fields_of(part) if field.isVisible() and field.isEnabled())
+        first = part.focusProxy() or next(usable, fallback)
+        first.setFocus(Qt.FocusReason.TabFocusReason)
 
     def remember_layout(self) -> None:
         for name, splitter in self._splitters.items():

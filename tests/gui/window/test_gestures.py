@@ -44,6 +44,35 @@ def test_tab_goes_through_the_run_settings_in_order(user):
         user.qtbot.keyClick(widget, Qt.Key.Key_Tab)
 
 
+def test_tab_reaches_the_columns_before_the_buttons(user, importing):
+    choices = importing.choices
+    choices.header_rows.setFocus()
+    for box in (*choices.columns.boxes.values(), *choices.hierarchies.boxes.values()):
+        user.qtbot.keyClick(importing.focusWidget(), Qt.Key.Key_Tab)
+        assert importing.focusWidget() is box
+
+
+def test_a_field_that_gets_the_keyboard_comes_into_view(user, importing):
+    importing.resize(importing.width(), 300)
+    user.wait(
+        lambda: importing.isActiveWindow() and importing.choices.decimals.visibleRegion().isEmpty()
+    )
+    importing.choices.decimals.setFocus()
+    assert not importing.choices.decimals.visibleRegion().isEmpty()
+
+
+def test_keys_lead_to_each_part_of_the_window(protected):
+    bench, window = protected.bench, protected.window
+    protected.wait(window.isActiveWindow)
+    for key, part in (
+        (Qt.Key.Key_2, bench.changes),
+        (Qt.Key.Key_Return, bench.cell),
+        (Qt.Key.Key_0, bench.grid),
+    ):
+        protected.qtbot.keyClick(window.focusWidget(), key, Qt.KeyboardModifier.AltModifier)
+        assert part.isVisible() and part.isAncestorOf(window.focusWidget())
+
+
 def test_the_wheel_changes_no_choice(importing):
     boxes = [*importing.findChildren(QComboBox), *importing.findChildren(QSpinBox)]
 

@@ -121,6 +121,26 @@ def test_fewer_decimals_on_screen_leave_a_copy_exact(user):
     assert copied_text(state, False).strip() == "12.3456"
 
 
+def test_the_interval_follows_the_decimals_on_screen(user):
+    table = region_by_size()
+    cell = np.flatnonzero((table.status == Status.SENSITIVE) & ~table.is_total)[:1]
+    user.show(edits.set_values(table, cell, np.array([120.3456789])))
+    user.session.go_to(cell[0])
+    user.session.show_decimals(1)
+    shown = user.bench.cell.interval.shown
+    assert shown.label(shown.true) == "120.3" and shown.label(shown.high, 2).endswith(".346")
+
+
+def test_the_list_of_changes_follows_the_decimals_on_screen(user):
+    table = region_by_size()
+    cell = np.flatnonzero((table.status == Status.SENSITIVE) & ~table.is_total)[:1]
+    user.show(edits.set_values(table, cell, np.array([120.3456789])))
+    user.protect()
+    assert "120.3456789" in texts(user.look_at(user.bench.changes).listing, 2)
+    user.session.show_decimals(1)
+    assert "120.3" in texts(user.look_at(user.bench.changes).listing, 2)
+
+
 def test_empty_rows_are_hidden_until_one_is_needed(user):
     rows, columns = Dimension.flat("Row", list("abc")), Dimension.flat("Column", list("xy"))
     blank = Table.blank([rows, columns])

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
+    QApplication,
     QDialog,
     QFrame,
     QHBoxLayout,
@@ -24,6 +26,7 @@ from ctagui.gui.dialogs.import_table.options import Choices
 from ctagui.gui.dialogs.import_table.preview import Preview, SheetModel, TableModel
 from ctagui.gui.messages import sentence
 from ctagui.gui.numbers import counted, format_number, format_shape
+from ctagui.gui.tab_order import tab_as_laid_out
 from ctagui.gui.widgets import DialogButtons, ElidedLabel, plain_label, set_message
 from ctagui.problem.problem import Status
 from ctagui.project.job import Job
@@ -32,6 +35,7 @@ from ctagui.table.dimension import Dimension
 from ctagui.text.notes import Note
 
 _TYPING_PAUSE_MS = 150
+_USUAL_DECIMALS = 3
 _RECORD_FLAGS = {"sample-weight", "holding"}
 
 
@@ -55,7 +59,7 @@ class ImportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {path.name}")
-        self.resize(1080, 680)
+        self.resize(1120, 680)
         self.job: Job | None = None
         self._path, self._known = path, known
         self._tried: Attempt | None = None
@@ -95,7 +99,9 @@ class ImportDialog(QDialog):
 
     def _arrange(self, buttons: DialogButtons) -> None:
         left, said = _scrolling(self.choices), QWidget()
-        left.setFixedWidth(self.fontMetrics().averageCharWidth() * 26 + 190)
+        self._left = left
+        cast(QApplication, QApplication.instance()).focusChanged.connect(self._scroll_to_focus)
+        left.setFixedWidth(self.fontMetrics().averageCharWidth() * 32 + 190)
         words = QVBoxLayout(said)
         words.setContentsMargins(0, 0, 0, 0)
         words.addWidget(self.message)
@@ -115,6 +121,11 @@ class ImportDialog(QDialog):
         whole.setContentsMargins(2, 2, 12, 12)
         whole.addWidget(left)
         whole.addLayout(right, 1)
+
+    def _scroll_to_focus(self) -> None:
+        """Qt scrolls to a field that Tab reaches, but not to one that its access key does."""
+        if (field := self.focusWidget()) and self.choices.isAncestorOf(field):
+            self._left.ensureWidgetVisible(field, 0, 0)
 
     def _choice_made(self) -> None:
         self._outdated = True
@@ -152,6 +163,7 @@ class ImportDialog(QDialog):
             self._pause.start()
             return
         self.choices.present(tried)
+        tab_as_laid_out(self)
         error, job = tried.error, tried.job
         row = error.row if isinstance(error, SheetError) and error.sheet is tried.sheet else None
         model = SheetModel(tried.sheet, tried.guesses, row) if tried.sheet else None
@@ -159,12 +171,11 @@ class ImportDialog(QDialog):
         if model and model.wrong_row is not None:
             self.file_view.scrollTo(model.index(model.wrong_row, 0))
         self.open_button.setEnabled(job is not None)
-        self._show_table()
         if job is not None:
             self._say(_summary(job, tried), "warning" if tried.wrong_sums else "good")
-            self._list_notes(job.notes)
         elif error is not None:
             self._say(self._explain(error), "error")
+        self._show_table()
 
     def _show_table(self) -> None:
         job = self._tried.job if self._tried and self.open_button.isEnabled() else None
@@ -172,6 +183,8 @@ class ImportDialog(QDialog):
         table = TableModel(job.table, decimals if decimals >= 0 else None) if job else None
         self.table_view.present(table)
         self._layer.setText(table.layer if table else "")
+        if job is not None:
+            self._list_notes([*(_about_decimals(job) if decimals < 0 else ()), *job.notes])
 
     def _list_notes(self, notes: Sequence[str]) -> None:
         """List the notes. One on unused weights or holdings stands out, as figures hang on it."""
@@ -193,6 +206,12 @@ class ImportDialog(QDialog):
     def _say(self, text: str, role: str) -> None:
         set_message(self.message, text, role)
         self._list_notes(())
+
+
+def _about_decimals(job: Job) -> list[str]:
+    if (decimals := job.table.decimals) <= _USUAL_DECIMALS:
+        return []
+    return [f"The figures have {decimals} decimals. To show and publish fewer, see “Decimals”."]
 
 
 def _summary(job: Job, tried: Attempt) -> str:

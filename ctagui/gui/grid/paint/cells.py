@@ -103,6 +103,8 @@ class CellPainter:
                 painter.fillRect(rect, theme.change_fill(strength))
         if (parts := self._state.session.step_parts) is not None:
             for rect in self._rects(parts[self._cells] == Part.CURRENT):
+                # Over the fill of a change the tint would turn muddy. The arrow stays.
+                painter.fillRect(rect, theme.base)
                 painter.fillRect(rect, theme.selection)
         for rect in self._rects(self.selected.ravel() & ~self._has_keyboard, with_gaps=True):
             painter.fillRect(rect, theme.selection)

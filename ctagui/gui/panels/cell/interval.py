@@ -22,7 +22,11 @@ _MARGIN = 0.12
 
 @dataclass(frozen=True)
 class Interval:
-    """A protection interval: safe values are `low` or less, or `high` or more."""
+    """A protection interval: safe values are `low` or less, or `high` or more.
+
+    Attributes:
+        decimals: Those of the figures on screen. The ends are labelled with up to two more.
+    """
 
     true: float
     adjusted: float | None
@@ -30,6 +34,10 @@ class Interval:
     high: float
     may_fall: bool
     may_rise: bool
+    decimals: int
+
+    def label(self, value: float, more: int = 0) -> str:
+        return format_number(round(value, self.decimals + more))
 
     def __str__(self) -> str:
         ways = [f"{format_number(self.low)} or less"] * self.may_fall
@@ -54,6 +62,7 @@ def interval_of(figures: Figures, cell: int) -> Interval | None:
         high,
         may_fall=bool(lower[cell] <= low < true and direction != Direction.UP),
         may_rise=bool(true < high <= upper[cell] and direction != Direction.DOWN),
+        decimals=figures.shown_decimals(max(figures.decimals, table.policy.decimals or 0)),
     )
 
 
@@ -107,19 +116,19 @@ class IntervalDrawing(QWidget):
             painter.setPen(QPen(theme.text, 1.5))
             painter.setBrush(theme.base)
             painter.drawEllipse(QPointF(true, middle), 3.5, 3.5)
-            above = [(true, f"true {format_number(shown.true)}", theme.text)]
+            above = [(true, f"true {shown.label(shown.true)}", theme.text)]
             if shown.adjusted is not None:
                 x, rose = self.x_of(shown.adjusted), shown.adjusted > shown.true
                 colour = theme.up if rose else theme.down
                 marks.draw_diamond(painter, x, middle, colour, reach=_BAND / 2 + 1)
-                above.append((x, f"adjusted {format_number(shown.adjusted)}", colour))
+                above.append((x, f"adjusted {shown.label(shown.adjusted)}", colour))
             both = "  ".join(text for _, text, _ in above)
             if self.fontMetrics().horizontalAdvance(both) + _GAP > self.width():
                 # The panel gives these two numbers as well, so long ones can be left out here.
                 above = [(x, text.split()[0], colour) for x, text, colour in above]
             below = [
-                (low, format_number(shown.low), theme.sensitive),
-                (high, format_number(shown.high), theme.sensitive),
+                (low, shown.label(shown.low, 2), theme.sensitive),
+                (high, shown.label(shown.high, 2), theme.sensitive),
             ]
             self._write(painter, above, 0)
             self._write(painter, below, self.height() - self.fontMetrics().height())

@@ -105,6 +105,8 @@ def _muted(text: str) -> str:
 
 
 def _row(left: str, right: str = "", top: int = 2) -> str:
+    if not right:
+        return f"<tr><td colspan='2' style='padding-top:{top}px'>{left}</td></tr>"
     return (
         f"<tr><td style='padding-top:{top}px'>{left}</td>"
         f"<td align='right' style='padding:{top}px 0 0 8px; white-space:nowrap'>{right}</td></tr>"
