@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+from openpyxl.utils import get_column_letter
 
 from ctagui.arrays import Ints
 from ctagui.errors import InputError
@@ -90,6 +91,7 @@ def read_grid(sheet: Sheet, region: Region, guesses: Guesses, levels: Sheet | No
     if max(left, len(region.header)) > MAX_DEPTH:
         raise sheet.error(f"a grid has at most {MAX_DEPTH} rows of headings or columns of labels")
     check_whole_rows(sheet, region, 1)
+    _doubt_figures_as_labels(sheet, region, left, guesses)
     columns = _value_columns(sheet, region, left, guesses)
     across, roles, value_name = _across(sheet, region, left, columns, guesses)
     down, rows = read_stub(sheet, region, left, guesses)
@@ -108,6 +110,16 @@ def read_grid(sheet: Sheet, region: Region, guesses: Guesses, levels: Sheet | No
         fields["lpl"] = replace(fields["value"], sheet=_padded(levels, sheet))
     named = _named(sheet, axes, len(down), options.dims)
     return Entries(named, fields, value_name, fields["value"], region.columns[:left])
+
+
+def _doubt_figures_as_labels(sheet: Sheet, region: Region, left: int, guesses: Guesses) -> None:
+    for at in range(sheet.layer_columns + 1, 0 if guesses.choices.label_columns else left):
+        column = int(region.columns[at])
+        figures = sheet.cells[region.body, column]
+        is_varied = 2 * len(np.unique(figures)) > len(figures) + 2
+        if region.numeric[at] and is_varied and not sheet.cells[region.header, column].any():
+            text = f"The numbers in column {get_column_letter(column + 1)} were taken for labels."
+            guesses.doubt("guessed-layout", text, "label-columns", "range")
 
 
 def _value_columns(sheet: Sheet, region: Region, left: int, guesses: Guesses) -> Ints:

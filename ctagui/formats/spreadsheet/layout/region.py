@@ -11,6 +11,7 @@ from ctagui.formats.options import ReadOptions
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.vocabulary import is_period, role_of
 from ctagui.text.notes import Note
+from ctagui.text.number_parser import is_number
 
 _SAMPLE_CELLS = 20_000
 _MOST_HEADER_ROWS = 6
@@ -66,7 +67,7 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
     reach = len(columns) - filled[:, ::-1].argmax(axis=1)
     candidates = np.flatnonzero(wide & (reach >= np.quantile(reach[wide], 0.5, method="lower")))
     main = _main_heading(sheet, rows, columns, candidates)
-    columns = columns[filled[main:][wide[main:]].any(axis=0)]
+    columns = columns[_used_columns(filled[main:], wide[main:])]
     numeric, _ = _column_kinds(sheet, rows[main + 1 :], columns)
     # A table's first column is for labels even where they are numbers.
     left = sheet.layer_columns + 1
@@ -79,7 +80,7 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
     has_end = re.search(r":[^,]*\d[^,]*$", options.cell_range or "")
     header, body = _without_units(sheet, header, body, columns, values)
     notes, next_table = [], None
-    if not has_end and (second := _second_table(sheet, body, header[-1], values)):
+    if not has_end and (second := _next_table(sheet, header, body, columns, values)):
         body, next_table = body[:second], int(body[second])
     end = len(body) if has_end else _end_of_data(sheet, body, values)
     if end < len(body):
@@ -143,6 +144,15 @@ def _within(sheet: Sheet, address: str | None) -> tuple[Ints, Ints]:
     return rows[(top or 1) - 1 : bottom], columns[(left or 1) - 1 : right]
 
 
+def _used_columns(filled: Flags, wide: Flags) -> Flags:
+    """Flag the columns of the wide rows, and one before them that has headings between those."""
+    used = np.count_nonzero(filled[wide], axis=0) > 0
+    first, between = int(used.argmax()), filled[: np.flatnonzero(wide)[-1]]
+    if first and between[:, first - 1].sum() > 1:
+        used[first - 1] = True
+    return used
+
+
 def _column_kinds(sheet: Sheet, rows: Ints, columns: Ints) -> tuple[Flags, Flags]:
     step = -(-len(rows) // max(_SAMPLE_CELLS // len(columns), 20)) or 1
     numbers, words = (kind.sum(axis=0) for kind in sheet.kinds(rows[::step], columns))
@@ -162,6 +172,9 @@ def _main_heading(sheet: Sheet, rows: Ints, columns: Ints, candidates: Ints) -> 
             return int(here)
         has_numbers = sheet.kinds(rows[[following]], columns)[0].any()
         apart = rows[following] - rows[here] > 1 and sheet.cells[rows[here], columns[0]] != 0
+        # A title at one end and the table's number at the other.
+        if apart and len(ours) == 2 < len(theirs) and not sheet.cells[rows[following], columns[0]]:
+            continue
         better = len(theirs) > len(ours) or any(role_of(text) == "value" for text in theirs)
         if has_numbers or not (apart or (better and len(set(theirs)) == len(theirs))):
             return int(here)
@@ -176,12 +189,15 @@ def _header_span(
     if not values.size:
         return top, start
     labels = columns[columns < values[0]]
-    while top and main - top < _MOST_HEADER_ROWS and rows[top - 1] == rows[top] - 1:
-        above = sheet.cells[rows[top - 1]]
-        is_title = above[columns[0]] and _tells_apart(sheet, rows[top:start], values)
-        if is_title or not above[values].any():
+    while top and main - top < _MOST_HEADER_ROWS:
+        above, is_enough = sheet.cells[rows[top - 1]], _tells_apart(sheet, rows[top:start], values)
+        # Blank rows may space out the headings, but more often they set off a title.
+        signs = (above[columns[0]] != 0, is_enough, rows[top - 1] < rows[top] - 1)
+        if sum(map(int, signs)) > 1 or not above[values].any():
             break
         top -= 1
+    if len(values) == 1 and (heading := _lone_heading(sheet, rows, main, int(values[0]))) < main:
+        return heading, main
     while start < min(len(rows) - 1, main + _MOST_HEADER_ROWS):
         numbers, words = sheet.kinds(rows[[start]], values)
         worded = words.any() and not numbers.any()
@@ -193,6 +209,15 @@ def _header_span(
             break
         start += 1
     return top, start
+
+
+def _lone_heading(sheet: Sheet, rows: Ints, main: int, column: int) -> int:
+    """Return where the headings of a single column start, if the first wide row has a figure."""
+    top, text = main, sheet.text(rows[main], column)
+    if is_number(text) and not is_period(text):
+        while top and main - top < _MOST_HEADER_ROWS and sheet.cells[rows[top - 1], column]:
+            top -= 1
+    return top
 
 
 def _are_codes_under_labels(
@@ -222,6 +247,24 @@ def _without_units(
 def _tells_apart(sheet: Sheet, header: Ints, values: Ints) -> bool:
     headings = sheet.cells[np.ix_(header, values)].T
     return bool(headings.any(axis=1).all()) and len(np.unique(headings, axis=0)) == len(values)
+
+
+def _next_table(sheet: Sheet, header: Ints, body: Ints, columns: Ints, values: Ints) -> int | None:
+    """Return where in the body another table starts, with other headings or another corner."""
+    found = [_second_table(sheet, body, header[-1], values)]
+    texts = [sheet.text(header[-1], column) for column in values[:50].tolist()]
+    # A row of figures may equal headings like 1, 2 and 3 by chance.
+    if len(texts) > 1 and all(text and (is_period(text) or not is_number(text)) for text in texts):
+        ours = sheet.cells[header[-1]]
+        alike = np.flatnonzero(sheet.cells[body, values[0]] == ours[values[0]])
+        same = sheet.cells[body[alike]] == ours
+        for start in alike[same[:, values].all(axis=1) & ~same[:, columns].all(axis=1)][
+            :1
+        ].tolist():
+            upper = sheet.cells[np.ix_(body[:start][1 - len(header) :], values)]
+            has_upper = np.array_equal(upper, sheet.cells[np.ix_(header[:-1], values)])
+            found.append(start - (len(header) - 1) * has_upper)
+    return min(filter(None, found), default=None)
 
 
 def _second_table(sheet: Sheet, body: Ints, heading: int, values: Ints) -> int | None:

@@ -70,6 +70,8 @@ def read_stub(sheet: Sheet, region: Region, left: int, guesses: Guesses) -> tupl
             axes = [axis for axis in axes if axis.codes != [""]] or axes
         elif left == 1 and indents.any():
             axes = _by_indentation(axes[0], indents)
+        elif left == 1:
+            axes = _by_recurrence(axes[0])
     return axes, rows
 
 
@@ -177,6 +179,13 @@ def _by_indentation(axis: Axis, indents: Ints) -> list[Axis]:
     unique = axis_from_paths(axis.name, lineages, rows)
     steps = dict(zip((unique.codes[code] for code in unique.which), indents.tolist(), strict=True))
     return [replace(unique, parent_of=None, indents=steps)]
+
+
+def _by_recurrence(axis: Axis) -> list[Axis]:
+    """Return two axes, if the same few labels follow each of the others: a year, Men, Women."""
+    recurs = np.bincount(axis.which)[axis.which] > 1
+    crossed = _by_indentation(axis, recurs.astype(np.int64))
+    return crossed if len(crossed) == 2 and not recurs[0] and len(crossed[1].codes) > 2 else [axis]
 
 
 def _indents(sheet: Sheet, rows: Ints, column: int) -> Ints:

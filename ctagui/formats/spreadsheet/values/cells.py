@@ -43,14 +43,15 @@ def read_table_cells(entries: Entries, guesses: Guesses, known: Sequence[Dimensi
     is_total = builder.table.is_total[builder.cells]
     entries.fields["value"].refuse(figures.formulas & ~is_total, UNCALCULATED)
     status = _statuses(entries, figures, is_total, guesses)
-    if entries.origin.sheet.is_dataset and (nulls := np.isnan(numbers["value"]) & ~is_total).any():
+    nulls, sheet = np.isnan(numbers["value"]) & ~is_total, entries.origin.sheet
+    if sheet.is_dataset and nulls.any() and all(n.kind != "withheld-values" for n in sheet.notes):
         guesses.doubt(
             "missing-values",
             f"{nulls.sum():,} of the cells have no value and were taken as empty; the first is at "
             f"{entries.origin.place(int(nulls.argmax()))}. Make sure that none was suppressed.",
         )
     if np.isnan(numbers["value"]).all():
-        raise entries.origin.sheet.error("the table has no values")
+        raise sheet.error("the table has no values")
     builder.set_values(numbers["value"], status, figures.decimals, entries.value_name)
     absent = np.isnan(builder.by_cell(numbers["value"]))
     if FLAT not in guesses.choices.hierarchies.values():

@@ -251,3 +251,37 @@ def test_a_mark_goes_from_one_of_a_recurring_label_but_no_bracket_does(tmp_path)
     text = "Year,Month,Age (under 1),Older\n2021,May,1,2\n,June,3,4\n2022,May,5,6\n,June,7,8\n"
     table = read(tmp_path, text + "2023,May1,9,10\n\n1 Provisional.\n").table
     assert value(table, "2023", "May", "Age (under 1)") == 9
+
+
+def test_a_single_column_may_have_headings_with_nothing_beside_them(tmp_path):
+    text = "People by area;\n;Counted on\n;31.12.2020\nHolm;1200\nBay;340\nPort;5\n"
+    assert read(tmp_path, text).table.values.tolist() == [1545, 1200, 340, 5]
+
+
+def test_blank_rows_may_space_out_the_headings(tmp_path):
+    text = (
+        "Harvest,,,,T 7\n\n,Red,,White\n\n,2021,2022,2021,2022\n\nHolm,1,2,3,4\nBay,10,20,30,40\n"
+    )
+    assert value(read(tmp_path, text).table, "Total", "White", "2022") == 44
+
+
+def test_headings_may_have_a_column_to_themselves(tmp_path):
+    text = ",,Men,Women\nLand,,,\n,Bus,12,10\n,Rail,21,11\nSea,,,\n,Ferry,17,4\n,Cargo,31,5\n"
+    assert parents(read(tmp_path, text).table.dimensions[0]) == TREE
+
+
+def test_years_that_head_another_block_are_no_figures(tmp_path):
+    job = read(tmp_path, "Men,2021,2022\nHolm,1,2\nBay,3,4\nWomen,2021,2022\nPort,5,6\nHill,7,8\n")
+    assert job.table.values[0] == 10
+    assert any("'A1:C3', 'A4:C6'" in note for note in job.notes)
+
+
+def test_figures_that_lack_a_heading_are_not_labels_in_silence(tmp_path):
+    job = read(tmp_path, ",,Red,White\nHolm,612,1,2\nBay,340,3,4\nPort,77,5,6\nHill,8,7,8\n")
+    assert any("column B were taken for labels" in note for note in job.notes)
+
+
+def test_labels_that_follow_each_of_the_others_are_a_dimension(tmp_path):
+    text = "Area,Made,Sold,Total\nHolm,5,7,12\nRed,1,2,3\nWhite,4,5,9\n"
+    table = read(tmp_path, text + "Bay,9,3,12\nRed,8,1,9\nWhite,1,2,3\n").table
+    assert (table.values[0], value(table, "Total", "Red", "Made")) == (24, 9)
