@@ -30,7 +30,7 @@ def read_hrc(
     lines = read_text(path, encoding)[0].split("\n")
     lead = lead or _guess_lead([line for line in lines if line.strip()])
     parent_of: dict[str, str] = {}
-    leaves = _leaves(lines, lead)
+    leaves = {} if renamed is None else _leaves(lines, lead)
     taken = set(leaves.values())
     above, offset = [total], 0
     for number, line in enumerate(lines, start=1):

@@ -19,8 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
-_SLICE = 500_000
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1C))]
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -54,8 +53,8 @@ def decode_text(data: bytes, path: Path, encoding: str | None = None) -> tuple[s
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    # In slices, since one long search would keep every other thread waiting.
-    if any(_CONTROL.search(text, at, at + _SLICE) for at in range(0, len(text), _SLICE)):
+    # A search for each character is many times faster than one for a class of them.
+    if any(control in text for control in _CONTROLS):
         raise InputError("this is a binary file, not text", path)
     if not text or text.isspace():
         raise InputError("the file is empty", path)

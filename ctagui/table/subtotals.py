@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -42,9 +42,10 @@ class SuspectedSubtotal:
     parts: tuple[int, ...]
 
 
-def suspected_subtotals(table: Table) -> list[SuspectedSubtotal]:
-    """Return the leaves that seem to be sums of other leaves, in the order of the table."""
-    if table.listed_sums is not None:
+def suspected_subtotals(table: Table, axes: Sequence[int] | None = None) -> list[SuspectedSubtotal]:
+    """Return the leaves that seem to be sums of others, along `axes` or all, in table order."""
+    axes = range(len(table.dimensions)) if axes is None else axes
+    if table.listed_sums is not None or not axes:
         return []
     leaves = [d.outline[d.is_leaf[d.outline]] for d in table.dimensions]
     cells = np.flatnonzero(~table.is_total & (np.nan_to_num(table.values) != 0))
@@ -52,7 +53,8 @@ def suspected_subtotals(table: Table) -> list[SuspectedSubtotal]:
     decimals = min(table.decimals, decimals_that_fit(np.abs(inner).sum()))
     units = np.rint(inner * 10.0**decimals).astype(np.int64)
     found = []
-    for axis, dimension in enumerate(table.dimensions):
+    for axis in axes:
+        dimension = table.dimensions[axis]
         others = np.ravel_multi_index(
             [at * (other != axis) for other, at in enumerate(along)], table.shape
         )

@@ -22,6 +22,7 @@ _FORMS = {
 }
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE ]")
 _CHUNK = 20_000
+_TOO_LONG = 10**MAX_DIGITS
 
 
 class NumberError(InputError):
@@ -51,10 +52,14 @@ def parse_number(text: str, decimal_mark: str = ".") -> float | None:
 
 def without_noise(number: float) -> float:
     """The number at the 15 digits that a float holds: 0.30000000000000004 was meant as 0.3."""
+    if number % 1 == 0 and abs(number) < _TOO_LONG:
+        return number + 0.0
     return float(f"{number:.{MAX_DIGITS}g}") + 0.0
 
 
 def is_number(text: str) -> bool:
+    if text.isascii() and text.isdecimal() and len(text) <= MAX_DIGITS:
+        return True
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 

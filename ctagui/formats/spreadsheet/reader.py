@@ -123,9 +123,16 @@ def _hidden(sheet: Sheet, region: Region, entries: Entries, guesses: Guesses) ->
 def _doubt_subtotals(table: Table, guesses: Guesses) -> None:
     """Name the first suspected subtotal of each dimension whose hierarchy was not given."""
     named = set(map(comparison_key, guesses.choices.hierarchies))
-    if all(comparison_key(dimension.name) in named for dimension in table.dimensions):
-        return
-    for suspect in suspected_subtotals(table):
+    # A given total that adds up counts no code twice.
+    is_proven = not guesses.has_wrong_sums and all(
+        n.kind != "totals-computed" for n in guesses.notes
+    )
+    axes = [
+        axis
+        for axis, one in enumerate(table.dimensions)
+        if comparison_key(one.name) not in named and not (is_proven and len(one.children[-1]) == 1)
+    ]
+    for suspect in suspected_subtotals(table, axes):
         dimension = table.dimensions[suspect.axis]
         if comparison_key(dimension.name) not in named and len(suspect.parts) > 1:
             named.add(comparison_key(dimension.name))

@@ -14,6 +14,16 @@ from ctagui.table.table import Table
 Entries: TypeAlias = tuple[Ints, ...]
 
 
+def with_totals(table: Table, units: Ints) -> Ints:
+    """Return the inner cells' units with every total filled in."""
+    if table.stored is not None:
+        return table.equations.summed(units, 0)
+    # Summing a full grid axis by axis spares building its equations.
+    for dimension in table.dimensions:
+        units = (dimension.cover @ units.reshape(len(dimension), -1)).T
+    return units.ravel()
+
+
 def rolled_up(
     dimensions: Sequence[Dimension], entries: Entries, merge: Callable[[Entries], Entries]
 ) -> Iterator[Entries]:
@@ -21,25 +31,34 @@ def rolled_up(
 
     `merge` shortens entries that have come to share a cell, which keeps the work near linear.
     """
+    return _rolled_up(dimensions, merge(entries), merge)
+
+
+def _rolled_up(
+    dimensions: Sequence[Dimension], entries: Entries, merge: Callable[[Entries], Entries]
+) -> Iterator[Entries]:
+    """As `rolled_up`, for entries that are merged already."""
     if not dimensions:
         yield entries
         return
     dimension, *faster = dimensions
-    stride, parents = math.prod(map(len, faster)), np.array(dimension.parents)
+    stride = math.prod(map(len, faster))
+    steps = (np.array(dimension.parents) - np.arange(len(dimension))) * stride
     categories = entries[0] // stride % len(dimension)
     for group, _ in dimension.groups:
         inside = np.isin(categories, dimension.cover[[group]].indices)
         if inside.any():
             cells = (entries[0] + (group - categories) * stride)[inside]
-            yield from rolled_up(
+            yield from _rolled_up(
                 faster, merge((cells, *(row[inside] for row in entries[1:]))), merge
             )
     for depth in range(int(dimension.depths.max()), -1, -1):
-        categories = entries[0] // stride % len(dimension)
-        lifted = np.where(dimension.depths[categories] > depth, parents[categories], categories)
-        entries = merge((entries[0] + (lifted - categories) * stride, *entries[1:]))
-        here = dimension.depths[entries[0] // stride % len(dimension)] == depth
-        yield from rolled_up(faster, tuple(row[here] for row in entries), merge)
+        if (moves := (dimension.depths == depth + 1) * steps).any():
+            entries = merge((entries[0] + moves[categories], *entries[1:]))
+            categories = entries[0] // stride % len(dimension)
+        here = (dimension.depths == depth)[categories]
+        level = entries if here.all() else tuple(row[here] for row in entries)
+        yield from _rolled_up(faster, level, merge)
 
 
 def largest_by_cell(table: Table, cells: Ints, sizes: Floats, top: int) -> Ints:
@@ -47,7 +66,7 @@ def largest_by_cell(table: Table, cells: Ints, sizes: Floats, top: int) -> Ints:
 
     Among equal sizes the earlier comes first.
     """
-    order = np.argsort(-sizes, kind="stable")
+    order = _largest_first(sizes)
     largest = np.full((top, len(table)), -1, dtype=np.int64)
     entries = (table.positions_of(cells[order]), np.arange(len(order)))
     for batch, standings, ranks in rolled_up(
@@ -57,11 +76,28 @@ def largest_by_cell(table: Table, cells: Ints, sizes: Floats, top: int) -> Ints:
     return largest
 
 
+def _largest_first(sizes: Floats) -> Ints:
+    """Return a stable descending order. Two unstable sorts are faster than one that is stable."""
+    order = np.argsort(-sizes)
+    ranks = np.cumsum(np.diff(sizes[order], prepend=np.inf) != 0)
+    stable: Ints = np.sort(ranks * len(sizes) + order) % max(len(sizes), 1)
+    return stable
+
+
 def best(cells: Ints, standings: Ints, top: int) -> Entries:
     """The `top` lowest standings of each cell: cells, standings and ranks within the cell."""
     base = int(standings.max(initial=0)) + 1
-    cells, standings = np.divmod(np.sort(cells * base + standings), base)
-    places = np.arange(len(cells))
-    ranks = places - np.maximum.accumulate(np.where(np.diff(cells, prepend=-1) != 0, places, 0))
-    kept = ranks < top
-    return cells[kept], standings[kept], ranks[kept]
+    # In place where possible, since fresh memory costs as much as the sorting.
+    keys = cells * base
+    keys += standings
+    keys.sort()
+    cells = keys // base
+    kept = np.ones(len(keys), dtype=bool)
+    kept[top:] = cells[top:] != cells[:-top]
+    if not kept.all():
+        cells, keys = cells[kept], keys[kept]
+    ranks = np.zeros(len(cells), dtype=np.int64)
+    for rank in range(1, top):
+        ranks[rank:] += cells[rank:] == cells[:-rank]
+    keys %= base
+    return cells, keys, ranks

@@ -1,13 +1,14 @@
 """Telling apart breakdowns of one total that stand below each other: by age, and then by sex."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
 from ctagui.arrays import Floats, Ints
 from ctagui.formats.spreadsheet.layout.region import Region, range_address
 from ctagui.formats.spreadsheet.source.sheet import Sheet
+from ctagui.formats.spreadsheet.vocabulary import is_derived
 from ctagui.table.total_words import is_like_a_total
 from ctagui.text.number_parser import parse_number
 
@@ -19,7 +20,13 @@ _CONVINCING = 4
 
 def breakdowns(sheet: Sheet, region: Region, left: int) -> list[str]:
     """Return the range of each breakdown, with the headings and the total; none if there is one."""
-    columns = region.columns[left:][region.numeric[left:]][:_MOST_COLUMNS]
+    figures = region.columns[left:][region.numeric[left:]].tolist()
+    amounts = (
+        at for at in figures if not any(is_derived(sheet.text(row, at)) for row in region.header)
+    )
+    columns = np.array(
+        list(islice(amounts, _MOST_COLUMNS)) or figures[:_MOST_COLUMNS], dtype=np.int64
+    )
     if not columns.size or len(region.body) > _MOST_ROWS or sheet.layer_columns:
         return []
     stub = _Stub(sheet, region, left, columns)
@@ -84,7 +91,8 @@ class _Stub:
         if not 1 < len(blocks) <= _MOST_BLOCKS:
             return False
         labels = [{self._label(r) for r in b.tolist() if not self._is_total(r)} for b in blocks]
-        return all(2 * len(a & b) < min(len(a), len(b)) for a, b in combinations(labels, 2))
+        differ = [2 * len(a & b) < min(len(a), len(b)) for a, b in combinations(labels, 2)]
+        return sum(differ) > 0.75 * len(differ)
 
     def _label(self, row: int) -> str:
         return self._sheet.text(self._region.body[row], self._region.columns[self._left - 1])

@@ -321,7 +321,8 @@ def _is_named(heading: str | None) -> bool:
 
 
 def _find(measure: Axis, wanted: str, see: str) -> str:
-    for code in measure.codes:
+    # "n" and "N" may both be there.
+    for code in sorted(measure.codes, key=lambda code: code != wanted):
         if code and (code == wanted or comparison_key(code) == comparison_key(wanted) != ""):
             return code
     raise InputError(f"there is no heading '{wanted}', only {listed(measure.codes)}", see=see)

@@ -61,7 +61,8 @@ def sharing_labels(sheet: Sheet, region: Region, left: int, values: Ints) -> lis
 def one_below_another(sheet: Sheet, region: Region) -> list[str]:
     """The ranges of tables that repeat the headings, under a title or with totals of their own."""
     heading, body, first = int(region.header[-1]), region.body, region.columns[0]
-    between = np.setdiff1d(np.arange(heading + 1, body[-1]), body)
+    between = np.arange(heading + 1, body[-1])
+    between = between[~np.isin(between, body)]
     repeats = between[(sheet.cells[between] == sheet.cells[heading])[:, region.columns].all(axis=1)]
     if not repeats.size:
         return []

@@ -149,7 +149,7 @@ def damage_reported(path: Path) -> Iterator[None]:
 
 
 def _number(number: float, number_format: str) -> Content:
-    if not (plain := _PLAIN_FORMAT.fullmatch(number_format)):
+    if number_format == "General" or not (plain := _PLAIN_FORMAT.fullmatch(number_format)):
         return number
     whole, fraction, percent = plain[1], plain[2] or "", plain[3]
     if not (fraction or percent):

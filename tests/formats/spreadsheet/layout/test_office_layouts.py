@@ -285,3 +285,8 @@ def test_labels_that_follow_each_of_the_others_are_a_dimension(tmp_path):
     text = "Area,Made,Sold,Total\nHolm,5,7,12\nRed,1,2,3\nWhite,4,5,9\n"
     table = read(tmp_path, text + "Bay,9,3,12\nRed,8,1,9\nWhite,1,2,3\n").table
     assert (table.values[0], value(table, "Total", "Red", "Made")) == (24, 9)
+
+
+def test_a_heading_is_chosen_as_it_is_spelt(tmp_path):
+    text = "Area,n,N\nHolm,3,120\nBay,4,250\n"
+    assert read(tmp_path, text, layout="grid", value="N").table.values[0] == 370
