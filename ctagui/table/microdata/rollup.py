@@ -20,7 +20,7 @@ def with_totals(table: Table, units: Ints) -> Ints:
         return table.equations.summed(units, 0)
     # Summing a full grid axis by axis spares building its equations.
     for dimension in table.dimensions:
-        units = (dimension.cover @ units.reshape(len(dimension), -1)).T
+        units = np.asarray(dimension.cover @ units.reshape(len(dimension), -1)).T
     return units.ravel()
 
 

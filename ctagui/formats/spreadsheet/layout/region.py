@@ -146,7 +146,7 @@ def _within(sheet: Sheet, address: str | None) -> tuple[Ints, Ints]:
 
 def _used_columns(filled: Flags, wide: Flags) -> Flags:
     """Flag the columns of the wide rows, and one before them that has headings between those."""
-    used = np.count_nonzero(filled[wide], axis=0) > 0
+    used: Flags = np.count_nonzero(filled[wide], axis=0) > 0
     first, between = int(used.argmax()), filled[: np.flatnonzero(wide)[-1]]
     if first and between[:, first - 1].sum() > 1:
         used[first - 1] = True
