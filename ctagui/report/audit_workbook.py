@@ -14,10 +14,19 @@ from ctagui.problem.quality import cell_changes, measure_quality
 from ctagui.project.captions import Captions
 from ctagui.project.run import Run
 from ctagui.report import summary, wording
-from ctagui.report.publication.book import HEADER, MAX_ROWS, TITLE, Book, new_book, number_format
+from ctagui.report.publication.book import (
+    HEADER,
+    MAX_ROWS,
+    TITLE,
+    Book,
+    new_book,
+    number_format,
+    wrapped,
+)
 from ctagui.report.publication.layout import Layout
 from ctagui.report.publication.workbook import Highlights, add_grids
 from ctagui.report.summary import Protected
+from ctagui.text.number_format import format_number
 
 _WARNING = {"bold": True, "font_color": "#A31515"}
 _MARKS: dict[str, dict[str, Any]] = {
@@ -30,6 +39,7 @@ _FILLS: dict[str, dict[str, Any]] = {
     "▲": {"bg_color": "#FBD9B5"},
     "▼": {"bg_color": "#C6DDF3"},
 }
+_SUMMARY_WIDTH = 150
 _LEGEND = "Adjusted values. ▲ raised, ▼ lowered. Outlined: sensitive. Italic: frozen."
 
 
@@ -69,9 +79,9 @@ def _add_summary(book: Book, table: Protected) -> None:
     sheet.set_column(1, len(summary.QUALITY_COLUMNS), 23)
     book.text(sheet, 0, 0, summary.CONFIDENTIAL, **_WARNING)
     book.text(sheet, 1, 0, job.captions.title or job.name, **TITLE)
-    concerns = [(line,) for line in table.concern_lines]
+    concerns = _rows(table.concern_lines)
     book.text(sheet, 2, 0, summary.verdict([table]), bold=True)
-    notes = [(line,) for note in table.notes for line in note.splitlines()]
+    notes = _rows(table.notes)
     blocks: list[tuple[Sequence[str], Sequence[Sequence[str]]]] = [
         *([(("Concerns", ""), concerns)] if concerns else []),
         *(((name, ""), facts) for name, facts in summary.sections(run).items()),
@@ -87,6 +97,10 @@ def _add_summary(book: Book, table: Protected) -> None:
                 book.text(sheet, row, column, text, align=align, **HEADER if line is header else {})
             row += 1
         row += 1
+
+
+def _rows(notes: Sequence[str]) -> list[tuple[str]]:
+    return [(row,) for note in notes for row in wrapped(note, _SUMMARY_WIDTH)]
 
 
 def _add_cells(book: Book, run: Run, cells: Ints, changes: Floats) -> None:
@@ -118,10 +132,15 @@ def _add_cells(book: Book, run: Run, cells: Ints, changes: Floats) -> None:
         sheet.set_column(column, column, min(max(map(len, (name, *texts))), 40) + 4)
         for row, text in enumerate(texts, start=1):
             book.text(sheet, row, column, text)
+    # A number that its column is too narrow for is shown as ###.
+    largest = max(np.abs(table.values).max(), np.abs(adjusted).max())
+    digits = len(format_number(-largest, max(table.decimals, problem.decimals)))
     for column, (name, (values, style)) in enumerate(numbers.items(), start=len(words)):
         # The indent leaves room for the filter's button.
         book.text(sheet, 0, column, name, align="right", indent=2, **HEADER)
-        sheet.set_column(column, column, max(len(name) + 6, 16))
+        sheet.set_column(
+            column, column, max(len(name) + 6, 16, (digits + 2) * (style is not general))
+        )
         for row, value in enumerate(values[cells].tolist(), start=1):
             if math.isfinite(value):
                 sheet.write_number(row, column, Decimal(repr(value)), style)

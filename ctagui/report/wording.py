@@ -117,7 +117,8 @@ def size(table: Table, numbers: NumberFormat = PLAIN) -> str:
 def status(status: int, reason: int) -> str:
     """A cell's status, with the reason if it is sensitive."""
     why = REASONS.get(Reason(reason)) if status == Status.SENSITIVE else None
-    return Status(status).name.lower() + (f" ({why})" if why else "")
+    name = "ordinary" if status == Status.SAFE else Status(status).name.lower()
+    return name + (f" ({why})" if why else "")
 
 
 def kept_totals(level: int | None) -> str:

@@ -45,6 +45,16 @@ def test_another_library_reads_the_ods_file(tmp_path):
     assert sorted(filter(None, numbers)) == sorted(filter(None, job.runs[-1].audited_values()))
 
 
+@pytest.mark.parametrize("suffix", [".xlsx", ".ods"])
+def test_a_long_footnote_is_broken_into_rows_that_fit_a_page(tmp_path, suffix):
+    job, note = runs.regions(), "Figures rest on a sample of 1200 firms. " * 8
+    ctagui.write(job, path := tmp_path / f"table{suffix}", footnote=note)
+    with CalamineWorkbook.from_path(path) as book:
+        rows = [row[0] for row in book.get_sheet_by_index(0).to_python()[-4:]]
+    assert " ".join(rows) == note.strip() and max(map(len, rows)) <= 90
+    assert ctagui.audit(job, path).safe
+
+
 def test_every_cell_has_the_same_status_and_sdmx_has_valid_identifiers(tmp_path):
     job = runs.awkward()
     assert json.loads(published(job, tmp_path, ".jsonstat").read_bytes())["status"] == "E"

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ TITLE: dict[str, Any] = {"bold": True, "font_size": 14}
 MUTED: dict[str, Any] = {"font_color": "#555555"}
 
 _NAME_LENGTH = 31
+_NOTE_WIDTH = 90
 _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\]|[^\x20-\ud7ff\ue000-\ufffd]")
 
 
@@ -85,6 +87,12 @@ def new_book(path: Path, page_header: str = "") -> Iterator[Book]:
             sheet.table.popitem()
     with replacing(path) as file:
         file.write(contents.getvalue())
+
+
+def wrapped(text: str, width: int = _NOTE_WIDTH) -> list[str]:
+    """Return a note as rows. One long row would run over several printed pages, or shrink them."""
+    pieces = (textwrap.wrap(line, width, break_on_hyphens=False) for line in text.splitlines())
+    return [row for rows in pieces for row in rows or [""]]
 
 
 def number_format(decimals: int, mark: str = "") -> str:

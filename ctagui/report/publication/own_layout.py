@@ -21,7 +21,7 @@ from ctagui.problem.problem import Status
 from ctagui.project.captions import Captions
 from ctagui.project.job import Job
 from ctagui.project.run import Run
-from ctagui.report.publication.book import MAX_ROWS, MUTED, TITLE, Book, number_format
+from ctagui.report.publication.book import MAX_ROWS, MUTED, TITLE, Book, number_format, wrapped
 from ctagui.table.table import Table
 from ctagui.text.number_parser import is_number
 
@@ -62,7 +62,7 @@ def _add_sheet(book: Book, run: Run, captions: Captions, at: Placement, styles: 
     down, left = max(len(titles) - int(at.header[0]), 0), int(at.headed_columns[0])
     for row, (text, look) in enumerate(titles):
         book.text(sheet, row, left, text, **look)
-    for row, line in enumerate(captions.footnote.splitlines(), start=int(at.body[-1]) + down + 2):
+    for row, line in enumerate(wrapped(captions.footnote), start=int(at.body[-1]) + down + 2):
         book.text(sheet, row, left, line, **MUTED)
 
     texts = _texts(at, styles)

@@ -25,6 +25,7 @@ from ctagui.report.publication.book import (
     TITLE,
     Book,
     number_format,
+    wrapped,
 )
 from ctagui.report.publication.layout import Layout
 from ctagui.table.dimension import Dimension
@@ -36,7 +37,7 @@ _CAPTION_ROWS = 100
 _OUTLINE_LEVELS = 7
 _WIDEST_LABEL, _NARROWEST_COLUMN = 60, 10
 # How wide the figures may be on an upright page, and on one page before they get too small.
-_UPRIGHT_CHARACTERS, _ONE_PAGE_CHARACTERS = 60, 160
+UPRIGHT_CHARACTERS, ONE_PAGE_CHARACTERS = 60, 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def add_grids(
         for row, (text, style) in enumerate(lines):
             book.text(sheet, row, 0, text, **style)
         end = grids.add(sheet, len(lines) + bool(lines), cells)
-        for row, text in enumerate(captions.footnote.splitlines(), start=end + 1):
+        for row, text in enumerate(wrapped(captions.footnote), start=end + 1):
             book.text(sheet, row, 0, text, **MUTED)
 
 
@@ -136,9 +137,9 @@ class _Grids:
         sheet.repeat_rows(top, first - 1)
         sheet.repeat_columns(0, self._left - 1)
         characters = cells.shape[1] * max(self._width, _NARROWEST_COLUMN)
-        if characters > _UPRIGHT_CHARACTERS:
+        if characters > UPRIGHT_CHARACTERS:
             sheet.set_landscape()
-        if characters <= _ONE_PAGE_CHARACTERS:
+        if characters <= ONE_PAGE_CHARACTERS:
             sheet.fit_to_pages(1, 0)
         return first + len(cells)
 

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 
 from ctagui.gui.grid.model.state import GridState
 from ctagui.gui.widgets import Index, ShapedModel
-from ctagui.problem.problem import Status
 from ctagui.report import wording
 from ctagui.table.dimension import Dimension
 
@@ -39,8 +38,6 @@ class GridModel(ShapedModel):
         if role == _Role.DisplayRole:
             return text
         status = wording.status(figures.status[cell], figures.table.reasons[cell])
-        if figures.status[cell] == Status.SAFE:
-            status = "ordinary"
         return ", ".join(filter(None, [text, status, *self._links.words(cell)]))
 
     def headerData(
