@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QMimeData, QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 
 from ctagui.arrays import Flags
 from ctagui.errors import InputError
-from ctagui.gui.grid.input.clipboard import copied_text, pasted
+from ctagui.gui.grid.input.clipboard import copied, pasted
 from ctagui.gui.grid.model.figures import Show
 from ctagui.gui.grid.model.search import next_cell
 from ctagui.gui.grid.model.state import GridState
@@ -123,7 +123,7 @@ class Commands(QObject):
         self.transpose.setEnabled(self._session.table.listed_sums is None)
 
     def _copy(self, with_headings: bool) -> None:
-        QGuiApplication.clipboard().setText(copied_text(self._state, with_headings))
+        QGuiApplication.clipboard().setMimeData(copied(self._state, with_headings))
         secret = "" if self._state.show is Show.ADJUSTED else " These figures are confidential."
         self._session.message.emit(
             f"Copied {counted(len(self._session.selection), 'cell')}.{secret}"
@@ -136,7 +136,7 @@ class Commands(QObject):
         self._clear("Cut")
 
     def _paste(self) -> None:
-        result = pasted(self._state, QGuiApplication.clipboard().text())
+        result = pasted(self._state, QGuiApplication.clipboard().mimeData() or QMimeData())
         self._session.go_to_cells(result.cells)
         self._state.edit_values("Paste", result.table, *result.remarks)
 

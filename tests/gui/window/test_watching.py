@@ -9,7 +9,7 @@ import pytest
 from ctagui.errors import InputError
 from ctagui.examples import farmland, turnover
 from ctagui.gui.dialogs.export.dialog import ExportDialog
-from ctagui.gui.grid.input.clipboard import copied_text
+from ctagui.gui.grid.input.clipboard import copied
 from ctagui.gui.grid.model.figures import Show
 from ctagui.gui.numbers import format_rough, parse_number
 from ctagui.problem.audit import audit
@@ -41,7 +41,7 @@ def test_the_best_table_so_far_is_shown_but_cannot_be_copied(watching):
     assert "Provisional" in user.bench.grid.notice.text() and user.session.run is None
     assert audit(state.figures.run.problem, state.figures.adjusted).safe
     with pytest.raises(InputError, match="provisional"):
-        copied_text(state, False)
+        copied(state, False)
     user.press(user.do.stop)
     user.finish_run()
     assert state.figures.run is user.session.run and not user.bench.grid.notice.text()
@@ -118,7 +118,7 @@ def test_fewer_decimals_on_screen_leave_a_copy_exact(user):
     user.bench.grid.decimals.actions()[2].trigger()
     state = user.bench.grid.state
     assert state.figures.text(cell[0], state.show) == "12.3"
-    assert copied_text(state, False).strip() == "12.3456"
+    assert copied(state, False).text().strip() == "12.3456"
 
 
 def test_the_interval_follows_the_decimals_on_screen(user):

@@ -1,23 +1,31 @@
-"""Cells as tab-separated text, which Excel and LibreOffice both read and write."""
+"""Copies and pastes cells, as the tab-separated text that Excel and LibreOffice both use."""
 
 import csv
 import io
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
+from PySide6.QtCore import QMimeData, QStringListModel
 
 from ctagui.arrays import Floats, Ints
 from ctagui.errors import InputError
 from ctagui.formats.escaping import from_inert, inert
+from ctagui.gui.grid.input.clipboard_html import as_html, exact_values
 from ctagui.gui.grid.model.layout import Axis, Layout
 from ctagui.gui.grid.model.state import GridState
 from ctagui.gui.numbers import counted, parse_number
 from ctagui.limits import MAX_CELLS
 from ctagui.table.edit import cells as edits
 from ctagui.table.table import Table
+from ctagui.text.number_parser import is_number
+
+_MOST_CELLS_AS_HTML = 100_000
+# What an accounting format shows for 0.
+_ZERO_SIGNS = " -\N{EN DASH}$€£¥"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +37,8 @@ class Pasted:
     remarks: list[str]
 
 
-def copied_text(state: GridState, with_headings: bool) -> str:
-    """Return the selection's rows and columns as text. Unselected cells are blank."""
+def copied(state: GridState, with_headings: bool) -> QMimeData:
+    """Return the selection's rows and columns as text and as HTML. Unselected cells are blank."""
     if state.shows_old_result:
         raise InputError("this result is out of date, so it cannot be copied. Protect again first")
     if state.shows_provisional:
@@ -43,38 +51,51 @@ def copied_text(state: GridState, with_headings: bool) -> str:
     chosen = (cells >= 0) & state.selected[cells.clip(0)]
     texts = np.full(cells.shape, "", dtype=object)
     texts[chosen] = state.shown.texts(cells[chosen], state.show, grouped=False)
-    lines = texts.tolist()
+    lines, above, beside = texts.tolist(), [], []
     if with_headings:
         beside = _captions(layout.rows, rows)
         above = _captions(layout.columns, columns) or [[inert(state.session.table.value_name)]]
         lines = [[""] * len(beside) + captions for captions in above] + [
             [captions[index] for captions in beside] + line for index, line in enumerate(lines)
         ]
-    return "".join("\t".join(line) + "\n" for line in lines)
+    data = new_mime_data()
+    data.setText("".join("\t".join(line) + "\n" for line in lines))
+    if cells.size <= _MOST_CELLS_AS_HTML:
+        data.setHtml(as_html(lines, len(above), len(beside)))
+    return data
 
 
-def pasted(state: GridState, text: str) -> Pasted:
+def new_mime_data() -> QMimeData:
+    """Return an empty one made by Qt. One made by Python crashes at exit if it is still in use."""
+    model = QStringListModel([""])
+    data = model.mimeData([model.index(0)])
+    data.clear()
+    return data
+
+
+def pasted(state: GridState, data: QMimeData) -> Pasted:
     """Paste where the block's headings say, or else at the selection. One value fills that.
 
     Raises:
         InputError: The block does not fit or holds something other than numbers.
     """
-    table, layout, fields = state.session.table, state.layout, _fields(text)
+    table, layout, fields = state.session.table, state.layout, _fields(data.text())
     height, width = len(fields), len(fields[0])
+    numbers = partial(_numbers, fields, exact_values(data.html(), height, width))
     if height == width == 1:
         cells = state.session.selection
-        values = np.full(len(cells), _numbers(fields)[0, 0])
+        values = np.full(len(cells), numbers()[0, 0])
     elif _has_headings(layout, fields):
         rows = _named(layout.rows, [line[0] for line in fields[1:]])
         columns = _named(layout.columns, fields[0][1:])
         starts = layout.with_category(np.array([layout.cell(0, 0)]), layout.row_dimensions[0], rows)
         cells = layout.with_category(starts[:, None], layout.column_dimensions[0], columns).ravel()
-        values = _numbers(fields, skip=1).ravel()
+        values = numbers(skip=1).ravel()
     else:
         rows, columns = _selected_lines(state)
         rows = _target(layout.rows, int(rows[0]), height, "row")
         columns = _target(layout.columns, int(columns[0]), width, "column")
-        cells, values = layout.cells(rows, columns).ravel(), _numbers(fields).ravel()
+        cells, values = layout.cells(rows, columns).ravel(), numbers().ravel()
     if (is_gap := cells < 0).any():
         if not np.isnan(values[is_gap]).all():
             table.refuse_if_sparse("an empty cell cannot be given a value")
@@ -145,11 +166,7 @@ def _has_headings(layout: Layout, fields: list[list[str]]) -> bool:
 
 
 def _is_value(field: str) -> bool:
-    try:
-        _value(field)
-    except InputError:
-        return False
-    return True
+    return not field.strip() or is_number(field[:200])
 
 
 def _named(axis: Axis, headings: list[str]) -> Ints:
@@ -187,12 +204,17 @@ def _target(axis: Axis, first: int, count: int, noun: str) -> Ints:
     return np.arange(first, first + count)
 
 
-def _numbers(fields: list[list[str]], skip: int = 0) -> Floats:
+def _numbers(fields: list[list[str]], exact: dict[tuple[int, int], float], skip: int = 0) -> Floats:
     """Return the values, after `skip` rows and columns of headings."""
     numbers = np.empty((len(fields), len(fields[0])))
     for row, column in product(range(skip, len(fields)), range(skip, len(fields[0]))):
+        field = fields[row][column]
+        # A date or a percentage has an exact value too, but is no figure for a table.
+        if (row, column) in exact and _is_value(field.strip(_ZERO_SIGNS)):
+            numbers[row, column] = exact[row, column]
+            continue
         try:
-            numbers[row, column] = _value(fields[row][column])
+            numbers[row, column] = _value(field)
         except InputError as error:
             place = f"row {row + 1}, column {column + 1} of the clipboard"
             raise InputError(f"nothing was pasted: in {place}, {error}") from None
