@@ -98,6 +98,9 @@ def solver_process(request: Request) -> Iterator["queue.SimpleQueue[Message]"]:
         yield messages
     finally:
         process.kill()
+        # On Windows that may have been only an environment's launcher. Its child ends on this.
+        with suppress(OSError):
+            process.stdin.close()  # type: ignore[union-attr]
         listener.join()
 
 
@@ -105,7 +108,7 @@ def _relay(
     process: "subprocess.Popen[bytes]", request: Request, messages: "queue.SimpleQueue[Message]"
 ) -> None:
     assert process.stdin and process.stdout
-    with suppress(OSError, EOFError, pickle.UnpicklingError):
+    with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
         pickle.dump(request, process.stdin, pickle.HIGHEST_PROTOCOL)
         process.stdin.flush()
         while True:

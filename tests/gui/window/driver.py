@@ -8,7 +8,8 @@ from ctagui.gui.window.main import MainWindow
 from ctagui.project.job import Job
 from ctagui.project.project import Project
 
-PATIENCE_MS = 20_000
+# Long enough for the first compilation on a busy computer. Only a failing test waits it out.
+PATIENCE_MS = 120_000
 CSV = """Region,Size,value,status,lpl,upl
 North,Small,120,u,18,18
 North,Large,560,s,,

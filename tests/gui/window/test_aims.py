@@ -21,6 +21,7 @@ from ctagui.table.edit import cells as edits
 from ctagui.table.sensitivity.facts import COUNT
 from tests.gui.window.driver import CSV, texts
 from tests.tables import region_by_size
+from tests.windows import IS_WINDOWS
 
 
 @pytest.fixture
@@ -43,7 +44,8 @@ def copied_command(user, *answers):
     for answer in answers:
         user.answer(answer)
     user.wait(QGuiApplication.clipboard().text)
-    return shlex.split(QGuiApplication.clipboard().text())
+    words = shlex.split(QGuiApplication.clipboard().text(), posix=not IS_WINDOWS)
+    return [word.strip('"') for word in words]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 import csv
 import sys
+from contextlib import suppress
 
+import psutil
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
@@ -102,12 +104,17 @@ def test_stop_ends_a_run_on_78761_cells(user):
     user.press(user.do.stop)
     user.finish_run()
     assert user.session.run.ending == "stopped"
-    assert not solver_processes() and user.do.protect.isEnabled()
+    assert user.do.protect.isEnabled()
+    user.wait(lambda: not solver_processes())
 
 
 def test_a_killed_solver_gives_a_message_and_the_window_keeps_working(user, hard_table):
     start_endless_run(user, hard_table)
-    solver_processes()[0].kill()
+    # On Windows there is a launcher too, and the solver's own process comes a moment later.
+    user.wait(lambda: any(isinstance(event, Stage) for event in user.window.protection.events))
+    for process in solver_processes():
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
     assert "solver process" in user.answer("OK")
     assert user.session.table is hard_table and not user.do.stop.isEnabled()
     user.show(region_by_size())
@@ -119,7 +126,7 @@ def test_closing_during_a_run_leaves_no_process(user, hard_table):
     start_endless_run(user, hard_table)
     assert user.window.close()
     finish_tasks()
-    assert not solver_processes()
+    user.wait(lambda: not solver_processes())
 
 
 def test_closing_offers_to_keep_the_safe_table_found_so_far(user, hard_table, tmp_path):
@@ -130,7 +137,8 @@ def test_closing_offers_to_keep_the_safe_table_found_so_far(user, hard_table, tm
     assert not user.window.close()
     user.answer("Save")
     user.wait(user.window.isHidden)
-    assert load_project(path).jobs[0].runs[0].status == "safe" and not solver_processes()
+    assert load_project(path).jobs[0].runs[0].status == "safe"
+    user.wait(lambda: not solver_processes())
 
 
 def test_opening_another_file_during_a_run_drops_the_run(user, hard_table, tmp_path):

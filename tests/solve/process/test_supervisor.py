@@ -102,6 +102,21 @@ def test_a_solver_that_hangs_is_ended_at_the_time_limit(solve_with):
     assert (outcome.status, outcome.ending, outcome.adjusted) == ("timeout", "time-limit", None)
 
 
+def test_a_solver_behind_a_launcher_is_ended_too(monkeypatch):
+    hanging = FAKE_WORKER.format("send(Bound(1)); time.sleep(600)")
+    launcher = f"import subprocess, sys; subprocess.call([sys.executable, '-c', {hanging!r}])"
+    monkeypatch.setattr(supervisor, "worker_command", lambda: [sys.executable, "-c", launcher])
+    stop, started = threading.Event(), []
+
+    def on_event(_):
+        started.extend(psutil.Process().children(recursive=True))
+        stop.set()
+
+    outcome = solve(build_problem(region_by_size()), ENDLESS, on_event=on_event, stop=stop)
+    assert outcome.ending == "stopped" and len(started) > 1
+    wait_for_end(started)
+
+
 def test_lies_after_a_safe_table_change_nothing(solve_with):
     lies = "Candidate(request.problem.values), Bound(1e9), Infeasible(), Finished(False)"
     outcome = solve_with(f"honestly(request, send); list(map(send, [{lies}]))")
@@ -148,13 +163,17 @@ def test_the_solver_dies_with_its_parent(solver):
         children = parent.children(recursive=True)
         parent.kill()
     assert children
+    wait_for_end(children)
+
+
+def wait_for_end(processes):
     for _ in range(300):
-        if not (children := list(filter(is_running, children))):
+        if not (processes := list(filter(is_running, processes))):
             return
-        psutil.wait_procs(children, timeout=0.1)
-    for child in children:
-        child.kill()
-    pytest.fail("the solver process outlived its parent")
+        psutil.wait_procs(processes, timeout=0.1)
+    for process in processes:
+        process.kill()
+    pytest.fail("a solver process was left running")
 
 
 def is_running(process):
