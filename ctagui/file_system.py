@@ -10,7 +10,7 @@ ILLEGAL_CHARACTERS = r'<>:"/\\|?*\x00-\x1f'
 # Windows takes these for devices in every folder, whatever suffix follows.
 DEVICE_NAME = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³])(?= *(\.|$))")
 
-_LONGEST_PATH = 259
+_LONGEST_NAME, _LONGEST_PATH = 255, 259
 # With this in front, a path has no such limit.
 _EXTENDED = "\\\\?\\"
 _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
@@ -25,6 +25,8 @@ def name_fault(path: Path) -> str | None:
         return f"Windows allows no {found[0]!r} in a name"
     if found := DEVICE_NAME.match(path.name):
         return f"Windows reserves the name {found[0]} for a device"
+    if len(path.name) > _LONGEST_NAME:
+        return f"Windows allows {_LONGEST_NAME} characters in a name"
     whole = os.path.abspath(path)  # noqa: PTH100 (as Windows counts it, without "..")
     if len(whole) > _LONGEST_PATH and not whole.startswith(_EXTENDED) and not _has_long_paths():
         return f"its path has {len(whole)} characters, and this Windows allows {_LONGEST_PATH}"

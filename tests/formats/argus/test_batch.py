@@ -9,6 +9,7 @@ from ctagui.project.project import Project
 from ctagui.table.sensitivity.facts import input_marks
 from ctagui.table.validation import validate_table
 from tests.argus_files import FILES, change, sensitive
+from tests.windows import not_under_wine
 
 MICRODATA = """\
 <OPENMICRODATA> firms.asc
@@ -177,6 +178,7 @@ def test_an_output_cannot_replace_an_input_or_be_no_ordinary_file(folder, order,
         batch.outputs()
 
 
+@not_under_wine("reports success, but makes no link")
 @pytest.mark.parametrize(("kind", "link"), [(3, "out.csv"), (5, "out.rda"), (5, "out_1.hrc")])
 def test_an_output_is_not_written_through_a_link(folder, tmp_path, kind, link):
     try:
