@@ -57,7 +57,7 @@ def main() -> None:
     program = freeze()
     add_launchers()
     write_notices(FOLDER)
-    try_out(program)
+    try_out(program, data=True)
     archive = pack()
     size = sum(path.lstat().st_size for path in FOLDER.rglob("*") if path.is_file())
     print(f"{FOLDER}: {size / 1e6:.0f} MB\n{archive}: {archive.stat().st_size / 1e6:.0f} MB")

@@ -12,6 +12,8 @@ from ctagui.formats.registry import INPUT_FORMATS
 
 ROOT = Path(SPECPATH).parent
 ICONS = ROOT / "build" / "icons"
+sys.path.insert(0, SPECPATH)
+from notices import foreign_modules
 
 # python-mip opens these by path. PyInstaller follows each to the libraries it needs, which leaves
 # out CBC's debug build and its AVX2 build: the plain one runs on every processor.
@@ -23,8 +25,11 @@ CBC, HIGHS = {
 
 UNUSED_MODULES = [
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools"),
-    *("PIL", "setuptools", "pkg_resources", "_distutils_hack", "distutils"),
-    *("readline", "tkinter", "ssl", "_ssl", "_hashlib"),
+    *("pyarrow.acero", "pyarrow.dataset", "pyarrow.flight", "pyarrow.substrait"),
+    *("pyarrow._azurefs", "pyarrow._gcsfs", "pyarrow._hdfs", "pyarrow._s3fs"),
+    *("distutils", "readline", "sqlite3", "tkinter", "ssl", "_ssl", "_hashlib"),
+    # pandas and others import whatever they find, such as polars and the test tools.
+    *foreign_modules(),
 ]
 UNUSED_FILES = re.compile(r"PySide6.(Qt.)?translations|PySide6.opengl32sw")
 
@@ -32,6 +37,12 @@ UNUSED_FILES = re.compile(r"PySide6.(Qt.)?translations|PySide6.opengl32sw")
 def solver_library(package, inside):
     library = Path(package.__file__).parent / inside
     return str(library), str(Path(package.__name__, inside).parent)
+
+
+def compiled_modules():
+    for path in (ROOT / "ctagui").rglob("*.py"):
+        if re.search(r"(?m)^@compiled\b", path.read_text(encoding="utf-8")):
+            yield ".".join(path.relative_to(ROOT).with_suffix("").parts)
 
 
 analysis = Analysis(
@@ -46,10 +57,7 @@ analysis = Analysis(
     hookspath=[str(ROOT / "packaging" / "hooks")],
     excludes=UNUSED_MODULES,
     # Numba names its cache after the source's path, which in the archive would be relative.
-    module_collection_mode={
-        "ctagui.solve.heuristics.local_search.chains": "py",
-        "ctagui.solve.heuristics.finishing.descent": "py",
-    },
+    module_collection_mode=dict.fromkeys(compiled_modules(), "py"),
 )
 # launch.py finds Qt's plug-ins without loading Qt.
 scripts = [script for script in analysis.scripts if script[0] != "pyi_rth_pyside6"]

@@ -77,6 +77,13 @@ def test_licences_are_gathered_for_indirect_dependencies_but_not_for_extras():
     assert {"cbcbox", "cffi", "pycparser"} <= set(found) and "pytest" not in found
 
 
+def test_the_bundle_has_the_readers_of_statistical_files_and_no_development_tools():
+    notices = runpy.run_path(str(ROOT / "packaging" / "notices.py"))
+    foreign = set(notices["foreign_modules"]())
+    assert {"polars", "pytest", "hypothesis", "psutil"} <= foreign
+    assert not {"ctagui", "pandas", "pyarrow", "pyreadstat", "rdata", "xarray", "PySide6"} & foreign
+
+
 @linux_only
 def test_trying_out_a_broken_program_fails():
     done = python("packaging/try_out.py", shutil.which("false"))
