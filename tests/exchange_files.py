@@ -21,6 +21,10 @@ def write_dataset(frame, path, **about):
             frame.to_parquet(path)
         case ".sav":
             pyreadstat.write_sav(frame, path, **about)
+        case ".zsav":
+            pyreadstat.write_sav(frame, path, compress=True)
+        case ".por":
+            pyreadstat.write_por(frame, path)
         case ".dta":
             pyreadstat.write_dta(frame, path, **about)
         case ".xpt":
@@ -28,12 +32,17 @@ def write_dataset(frame, path, **about):
         case ".rds":
             texts = frame.select_dtypes(exclude="number")
             rdata.write_rds(path, frame.astype(dict.fromkeys(texts, "category")))
-        case ".gz":
-            path.write_bytes(gzip.compress(frame.to_csv(index=False).encode(), 1))
-        case ".zip":
-            with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-                archive.writestr("export/records.csv", frame.to_csv(index=False))
+        case ".gz" | ".zip":
+            write_packed(frame.to_csv(index=False).encode(), path)
     return path
+
+
+def write_packed(data, path):
+    if path.suffix == ".gz":
+        path.write_bytes(gzip.compress(data, 1))
+    else:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr("export/records.csv", data)
 
 
 def _style_of_rows(indents, bold):

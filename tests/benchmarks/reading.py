@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,13 @@ from ctagui.formats.reader import read_project
 from tests.benchmarks.lookalikes import lookalike
 
 RECORDS = 1_000_000
+TABULATION = ReadOptions(
+    microdata=True,
+    dims=("activity", "Region=province/county/district", "size"),
+    value="turnover",
+    hierarchies={"activity": "prefix:1+1+1"},
+    rules=("P(15,1)", "FREQ(3,20)"),
+)
 
 
 def write_microdata(path):
@@ -37,13 +45,7 @@ def write_microdata(path):
         for activity, district, size, turnover in zip(*columns, strict=True):
             place = f"P{district // 40},C{district // 8},D{district}"
             file.write(f"{activity:03},{place},S{size},{turnover:.2f}\n")
-    return ReadOptions(
-        microdata=True,
-        dims=("activity", "Region=province/county/district", "size"),
-        value="turnover",
-        hierarchies={"activity": "prefix:1+1+1"},
-        rules=("P(15,1)", "FREQ(3,20)"),
-    )
+    return TABULATION
 
 
 def write_long_csv(table, path):
@@ -75,11 +77,15 @@ def write_records(path):
     """The CSV microdata, in the format of the suffix."""
     import pandas as pd
 
-    from tests.exchange_files import write_dataset
+    from tests.exchange_files import write_dataset, write_packed
 
-    options = write_microdata(text := path.with_name("records.txt"))
-    write_dataset(pd.read_csv(text, dtype={"activity": str}), path)
-    return options
+    if not (text := path.with_name("records.txt")).exists():
+        write_microdata(text)
+    if path.suffix in (".gz", ".zip"):
+        write_packed(text.read_bytes(), path)
+    else:
+        write_dataset(pd.read_csv(text, dtype={"activity": str}), path)
+    return TABULATION
 
 
 def write_exchanged(kind, path):
@@ -113,6 +119,11 @@ def peak_megabytes():
     )
 
 
+@cache
+def case_one(scale):
+    return lookalike(1, scale=scale)
+
+
 def prepare(kind, scale, path):
     if kind == "microdata":
         return write_microdata(path)
@@ -121,12 +132,11 @@ def prepare(kind, scale, path):
     if kind in ("workbook", "cube"):
         return write_exchanged(kind, path) or ReadOptions()
     writer = {".csv": write_long_csv, ".xlsx": write_grid_xlsx, ".jj": write_jj}[path.suffix]
-    return writer(lookalike(1, scale=scale), path) or ReadOptions()
+    return writer(case_one(scale), path) or ReadOptions()
 
 
-def in_a_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def new_process():
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
 def main():
@@ -140,11 +150,12 @@ def main():
     cases += [("cube", suffix, 1, name) for suffix, name in cubes.items()]
     cases = [case for case in cases if any(word in case[3] for word in sys.argv[1:] or [""])]
     print("| input | MB | cells | seconds | CPU seconds | peak MB |\n|---|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, new_process() as writer:
         for kind, suffix, scale, name in cases:
             path = Path(folder) / f"table{suffix}"
-            options = in_a_process(prepare, kind, scale, path)
-            cells, seconds, used, peak = in_a_process(measure, path, options)
+            options = writer.submit(prepare, kind, scale, path).result()
+            with new_process() as reader:
+                cells, seconds, used, peak = reader.submit(measure, path, options).result()
             size = path.stat().st_size / 1e6
             print(f"| {name} | {size:.1f} | {cells:,} | {seconds:.2f} | {used:.2f} | {peak:.0f} |")
 

@@ -24,7 +24,7 @@ FIRMS = pd.DataFrame(
 )
 RECORDS = {"microdata": True, "dims": ["region", "size"], "value": "sales"}
 each_kind = pytest.mark.parametrize(
-    "suffix", [".parquet", ".sav", ".dta", ".xpt", ".rds", ".csv.gz", ".zip"]
+    "suffix", [".parquet", ".sav", ".zsav", ".por", ".dta", ".xpt", ".rds", ".csv.gz", ".zip"]
 )
 
 
@@ -33,7 +33,7 @@ def test_records_are_tabulated(tmp_path, suffix):
     job = ctagui.read(write_dataset(FIRMS, tmp_path / f"firms{suffix}"), **RECORDS)
     assert job.table.shape == (3, 4)
     assert (value(job.table, "North", "Total"), value(job.table, "Total", "Total")) == (20.3, 90.3)
-    assert any("1 of the records have no sales" in note for note in job.notes)
+    assert any("1 of the records have no sales" in note.lower() for note in job.notes)
 
 
 @each_kind

@@ -149,7 +149,7 @@ def _closed_by_subtotals(axis: Axis, valued: Flags) -> Axis | None:
         lineages[members.start : end] = [(*lineages[end], labels[row]) for row in members]
         blocks.append({labels[row] for row in members})
     uses = Counter(label for block in blocks for label in block)
-    if 2 * sum(count > 1 for count in uses.values()) >= len(uses):
+    if len(blocks) < 2 or 2 * sum(count > 1 for count in uses.values()) >= len(uses):
         return None
     kept = list(compress(lineages, valued))
     return axis_from_paths(axis.name, kept, np.arange(len(kept)))

@@ -64,7 +64,7 @@ class Choices(QWidget):
         self.header_rows = self._add_count("header-rows", "H")
         self.label_columns = self._add_count("label-columns", "c")
         self.measure = self._add_box("value", "V")
-        self.omit = self._add_text("omit", "v", "Labels of rows or columns, with ; between them")
+        self.omit = self._add_text("omit", "a", "Labels of rows or columns, with ; between them")
         self.keep = self._add_text(
             "keep", "K", "Labels of rows or columns that only look like percentages"
         )

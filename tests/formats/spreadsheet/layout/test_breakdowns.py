@@ -83,6 +83,11 @@ def test_subtotals_close_their_blocks(tmp_path):
     assert value(read(tmp_path, bare, empty=("N/A",)).table, "Cash to Free", "2022") == 34
 
 
+def test_a_second_total_makes_no_subtotal_of_the_first(tmp_path):
+    with pytest.raises(InputError, match="occurs twice"):
+        read(tmp_path, "Area,2021,2022\nHolm,1,2\nBay,3,4\nTotal,4,6\nTotal,8,12\n")
+
+
 def test_a_column_of_mostly_marks_is_not_taken_for_labels(tmp_path):
     with pytest.raises(InputError, match="--empty 'N/A'"):
         read(tmp_path, "Fare,2021,2022,2023\nToken,N/A,2,9\nPass,N/A,N/A,4\nCash,5,6,1\n")
