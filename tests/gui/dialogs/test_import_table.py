@@ -168,3 +168,10 @@ def test_rows_are_left_out_or_kept_and_one_column_is_chosen(qtbot, open_dialog, 
     qtbot.keyClicks(dialog.choices.keep, "Percent of none")
     pick(settled(qtbot, dialog).choices.measure, "Women")
     assert accepted_table(qtbot, dialog).values.tolist() == [420, 20, 400]
+
+
+def test_a_note_on_an_added_total_comes_first(open_dialog, tmp_path):
+    dialog = open_dialog(
+        written(tmp_path, "Area,2021,2022\nHolm,10,20\nBay,3,4\n\nSource: made up")
+    )
+    assert "they are periods" in dialog.notes.text().splitlines()[0]

@@ -36,6 +36,7 @@ from ctagui.text.notes import Note
 
 _TYPING_PAUSE_MS = 150
 _USUAL_DECIMALS = 3
+_ABOUT_TOTALS = ("added-total", "suspected-subtotal")
 _RECORD_FLAGS = {"sample-weight", "holding"}
 
 
@@ -190,6 +191,8 @@ class ImportDialog(QDialog):
         """List the notes. One on unused weights or holdings stands out, as figures hang on it."""
         grave = [n for n in notes if isinstance(n, Note) and _RECORD_FLAGS.intersection(n.see)]
         rest = [note for note in notes if note not in grave]
+        # Only a few lines are in sight, and a wrong total does the most harm.
+        rest.sort(key=lambda note: getattr(note, "kind", "") not in _ABOUT_TOTALS)
         for label, listed in ((self.unapplied, grave), (self.notes, rest)):
             label.setText("\n".join(sentence(note, self.choices.flags) for note in listed))
         if grave:
