@@ -21,10 +21,12 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QDoubleSpinBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QMessageBox,
+    QScrollArea,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -33,6 +35,7 @@ from PySide6.QtWidgets import (
 from ctagui.errors import OutputError
 from ctagui.gui.messages import sentence
 from ctagui.gui.numbers import format_number
+from ctagui.gui.on_screen import keep_on_screen
 from ctagui.gui.tab_order import tab_as_laid_out
 from ctagui.gui.theme import icon
 from ctagui.options import BY_FLAG
@@ -162,6 +165,7 @@ def open_dialog(dialog: Dialog, on_accept: Callable[[Dialog], object] | None = N
     dialog.finished.connect(dialog.deleteLater)
     ignore_wheel(dialog)
     tab_as_laid_out(dialog)
+    keep_on_screen(dialog)
     dialog.open()
 
 
@@ -184,6 +188,16 @@ def panel_bar(*parts: QWidget, wide: QWidget) -> QHBoxLayout:
     for part in parts:
         line.addWidget(part, int(part is wide))
     return line
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    """Return an area without a frame in which the widget scrolls up and down."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(widget)
+    return area
 
 
 def side_by_side(shares: dict[QWidget, int]) -> QSplitter:

@@ -166,6 +166,7 @@ class Manual(QWidget):
         self.page, self.contents = Page(), QListWidget()
         self.contents.setAccessibleName("Pages")
         self.contents.setWordWrap(True)
+        self.contents.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.contents.setProperty("role", "contents")
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.addItems(list(self._pages.values()))

@@ -83,7 +83,7 @@ class Commands(QObject):
         self.redo = _undo_action(
             session.undo_stack.createRedoAction(self, "&Redo"), "Redo", _Keys.Redo
         )
-        self.categories = on_table("&Categories…", self._edit_categories, None, "hierarchy")
+        self.categories = on_table("Cate&gories…", self._edit_categories, None, "hierarchy")
         self.rules = on_table("Sensitivity &rules…", self._choose_rules, None, "rules")
         self.rules.setIconText("Rules…")
         self.policy = on_table("&What may change…", self._choose_policy, None, "settings")

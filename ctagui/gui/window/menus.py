@@ -5,7 +5,7 @@ from functools import partial
 from typing import cast
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton, QWidget
 
 from ctagui.examples import EXAMPLES
@@ -58,9 +58,25 @@ def fill_menus(
     return [edit, view, tables, protect]
 
 
+class _Toolbar(QToolBar):
+    """In a narrow window the `familiar` actions lose their words, to keep Protect in sight."""
+
+    def __init__(self, familiar: Sequence[QAction]) -> None:
+        super().__init__("Toolbar", movable=False, iconSize=QSize(18, 18))
+        self._familiar, self._full_width = familiar, 0
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._full_width = max(self._full_width, self.sizeHint().width())
+        priorities = QAction.Priority
+        fits = self.width() >= self._full_width
+        for action in self._familiar:
+            action.setPriority(priorities.NormalPriority if fits else priorities.LowPriority)
+
+
 def make_toolbar(do: Commands, bench: Workbench) -> QToolBar:
     """From left to right, the order of the work."""
-    bar = QToolBar("Toolbar", movable=False, iconSize=QSize(18, 18))
+    bar = _Toolbar([do.open, do.save, do.undo, do.redo, do.settings, do.stop])
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     bar.toggleViewAction().setVisible(False)
     do.export.setIconText("Export…")

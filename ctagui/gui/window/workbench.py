@@ -48,8 +48,10 @@ class Workbench(QWidget):
         self._splitters = {
             "beside": _split(Qt.Orientation.Horizontal, self.grid, self.cell, _CELL_PANEL_WIDTH)
         }
+        # On a low screen the grid must keep some rows.
+        results_height = min(_RESULTS_HEIGHT, (self.screen().availableSize().height() - 240) // 2)
         self._splitters["under"] = _split(
-            Qt.Orientation.Vertical, self._splitters["beside"], self.results, _RESULTS_HEIGHT
+            Qt.Orientation.Vertical, self._splitters["beside"], self.results, results_height
         )
         self._first_layout = {name: each.saveState() for name, each in self._splitters.items()}
         for name, splitter in self._splitters.items():

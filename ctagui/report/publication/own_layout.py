@@ -25,6 +25,8 @@ from ctagui.report.publication.book import MAX_ROWS, MUTED, TITLE, Book, number_
 from ctagui.table.table import Table
 from ctagui.text.number_parser import is_number
 
+# The most characters across an upright page.
+_UPRIGHT_WIDTH = 85
 _COLOURS = ("font_color", "bg_color")
 # A format with a digit of its own, a condition or a colour can spell out a value or mark one.
 _PLAIN_NUMBER_FORMAT = re.compile(r"(?:\[\$[^\]]*\]|[^1-9\[])*")
@@ -96,6 +98,11 @@ def _add_sheet(book: Book, run: Run, captions: Captions, at: Placement, styles: 
         sheet.set_column_pixels(column, column, round(7 * styles.widths.get(column, usual)))
     for row in styles.heights.keys() & set(at.header.tolist()):
         sheet.set_row(row + down, styles.heights[row])
+    sheet.repeat_rows(int(at.header[0]) + down, int(at.header[-1]) + down)
+    if at.label_columns.size:
+        sheet.repeat_columns(int(at.label_columns.min()), int(at.label_columns.max()))
+    if sum(styles.widths.get(column, 12) for column in at.headed_columns.tolist()) > _UPRIGHT_WIDTH:
+        sheet.set_landscape()
 
 
 def _value_places(at: Placement) -> list[Place]:

@@ -2,8 +2,8 @@
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QSpinBox
+from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QSpinBox, QToolBar
 
 from ctagui.examples import EXAMPLES
 from ctagui.gui.dialogs import solvers
@@ -59,6 +59,35 @@ def test_a_field_that_gets_the_keyboard_comes_into_view(user, importing):
     )
     importing.choices.decimals.setFocus()
     assert not importing.choices.decimals.visibleRegion().isEmpty()
+
+
+def test_a_dialog_is_no_larger_than_the_screen(importing):
+    assert importing.screen().availableGeometry().width() > importing.width()
+
+
+def test_a_narrow_window_keeps_every_button_of_the_toolbar(protected):
+    bar = protected.window.findChild(QToolBar)
+    export, save = map(bar.widgetForAction, (protected.do.export, protected.do.save))
+    wide = save.width()
+    protected.window.resize(bar.sizeHint().width() - 200, 600)
+    protected.wait(lambda: save.width() < wide and export.isVisible())
+    protected.window.resize(1366, 740)
+    protected.wait(lambda: save.width() == wide)
+
+
+def test_a_dialog_that_grows_stays_on_the_screen(protected):
+    protected.press(protected.do.settings)
+    dialog = protected.dialog(SettingsDialog)
+    bottom, height = dialog.screen().availableGeometry().bottom(), dialog.height()
+    dialog.move(0, bottom - dialog.frameGeometry().height())
+    dialog.advanced.click()
+    protected.wait(lambda: dialog.height() > height and dialog.frameGeometry().bottom() <= bottom)
+
+
+def test_no_menu_has_an_access_key_twice(protected):
+    for menu in protected.window.menuBar().findChildren(QMenu):
+        keys = [QKeySequence.mnemonic(action.text()).toString() for action in menu.actions()]
+        assert [key for key in keys if key and keys.count(key) > 1] == [], menu.title()
 
 
 def test_keys_lead_to_each_part_of_the_window(protected):

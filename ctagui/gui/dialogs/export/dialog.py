@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
     QFileDialog,
-    QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QPushButton,
     QRadioButton,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -27,7 +26,14 @@ from ctagui.gui.messages import sentence
 from ctagui.gui.preferences import last_folder
 from ctagui.gui.session import Session
 from ctagui.gui.verdicts import named_concerns, prepared, with_concerns_accepted
-from ctagui.gui.widgets import DialogButtons, message_box, new_box, plain_label, set_message
+from ctagui.gui.widgets import (
+    DialogButtons,
+    message_box,
+    new_box,
+    plain_label,
+    scrolling,
+    set_message,
+)
 from ctagui.project.project import Project
 from ctagui.report.export import Export, Format, check_exports
 from ctagui.report.publication.layout import Layout
@@ -51,6 +57,7 @@ _ENDINGS = {
     Format.TAB: "confidential",
 }
 _SUFFIXES = {format_.suffix for format_ in Format}
+_LEAST_WIDTH, _LEAST_HEIGHT = 760, 120
 
 
 class ExportDialog(QDialog):
@@ -67,7 +74,6 @@ class ExportDialog(QDialog):
         self.scope = new_box({True: f"All {len(session.jobs)} tables", False: "This table only"})
         self.scope.setAccessibleName("Which tables")
         self.lock = QCheckBox("&Mark as published, so that later tables keep these figures")
-        self._concerns_area = QScrollArea(widgetResizable=True)
         self._may_replace: set[Path] = set()
         self._folder = self._opened()[0].parent if self._opened() else last_folder()
         self.choices = {
@@ -78,6 +84,8 @@ class ExportDialog(QDialog):
         self.browse.setAutoDefault(False)
         self.message, self._busy = plain_label(wrap=True), QProgressBar(maximum=0)
         self.concerns = plain_label(role="warning", wrap=True)
+        self._choosing, self._concerns_area = QWidget(), scrolling(self.concerns)
+        self._concerns_area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.acceptance = QCheckBox("&Publish in spite of this, and record my choice")
         self._buttons = DialogButtons(self, "Export", self._export)
         self.export_button = self._buttons.main
@@ -92,6 +100,9 @@ class ExportDialog(QDialog):
         session.run_changed.connect(self._offer_formats)
         session.table_changed.connect(self._offer_formats)
         self._offer_formats()
+        # Tall enough for every format. They scroll only on a screen that is too low for that.
+        rest = self.minimumSizeHint().height() - _LEAST_HEIGHT
+        self.resize(800, rest + self._choosing.minimumSizeHint().height())
 
     def done(self, result: int) -> None:
         # Closed during a write, the dialog could not say that it had failed.
@@ -106,8 +117,6 @@ class ExportDialog(QDialog):
         kinds.addWidget(self.scope)
         self.scope.setHidden(not self._session.jobs[1:])
         kinds.addSpacing(8 * bool(self._session.jobs[1:]))
-        self._concerns_area.setWidget(self.concerns)
-        self._concerns_area.setFrameShape(QFrame.Shape.NoFrame)
         self._concerns_area.setFixedHeight(5 * self.fontMetrics().lineSpacing())
         for heading, confidential in (("For publication", False), ("Confidential", True)):
             kinds.addWidget(plain_label(heading, "heading"))
@@ -116,7 +125,8 @@ class ExportDialog(QDialog):
                     kinds.addWidget(choice)
             kinds.addSpacing(10)
         kinds.addStretch()
-        sides = QHBoxLayout()
+        sides = QHBoxLayout(self._choosing)
+        sides.setContentsMargins(0, 0, 0, 0)
         sides.addLayout(kinds)
         sides.addSpacing(24)
         sides.addWidget(self.options, 1)
@@ -128,7 +138,8 @@ class ExportDialog(QDialog):
         self._body = QWidget()
         body = QVBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
-        body.addLayout(sides, 1)
+        body.addWidget(area := scrolling(self._choosing), 1)
+        area.setMinimumSize(_LEAST_WIDTH, _LEAST_HEIGHT)
         body.addWidget(self._concerns_area)
         body.addWidget(self.acceptance)
         body.addWidget(self.lock)
@@ -142,7 +153,6 @@ class ExportDialog(QDialog):
         whole.addLayout(foot)
         self._busy.setTextVisible(False)
         self._busy.hide()
-        self.resize(780, 450)
 
     def _indices(self) -> list[int]:
         session = self._session

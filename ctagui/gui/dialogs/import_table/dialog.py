@@ -9,10 +9,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
-    QFrame,
     QHBoxLayout,
     QLayout,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -27,7 +25,7 @@ from ctagui.gui.dialogs.import_table.preview import Preview, SheetModel, TableMo
 from ctagui.gui.messages import sentence
 from ctagui.gui.numbers import counted, format_number, format_shape
 from ctagui.gui.tab_order import tab_as_laid_out
-from ctagui.gui.widgets import DialogButtons, ElidedLabel, plain_label, set_message
+from ctagui.gui.widgets import DialogButtons, ElidedLabel, plain_label, scrolling, set_message
 from ctagui.problem.problem import Status
 from ctagui.project.job import Job
 from ctagui.project.table_options import with_options
@@ -99,7 +97,7 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _arrange(self, buttons: DialogButtons) -> None:
-        left, said = _scrolling(self.choices), QWidget()
+        left, said = scrolling(self.choices), QWidget()
         self._left = left
         cast(QApplication, QApplication.instance()).focusChanged.connect(self._scroll_to_focus)
         left.setFixedWidth(self.fontMetrics().averageCharWidth() * 32 + 190)
@@ -109,7 +107,7 @@ class ImportDialog(QDialog):
         words.addWidget(self.unapplied)
         words.addWidget(self.notes)
         words.addStretch()
-        remarks = _scrolling(said)
+        remarks = scrolling(said)
         remarks.setFixedHeight(self.fontMetrics().lineSpacing() * 6 + 6)
         right = QVBoxLayout()
         right.addLayout(_titled("The file", plain_label("What is faded is left out", "muted")))
@@ -126,7 +124,7 @@ class ImportDialog(QDialog):
     def _scroll_to_focus(self) -> None:
         """Qt scrolls to a field that Tab reaches, but not to one that its access key does."""
         if (field := self.focusWidget()) and self.choices.isAncestorOf(field):
-            self._left.ensureWidgetVisible(field, 0, 0)
+            self._left.ensureWidgetVisible(field, 0, field.height())
 
     def _choice_made(self) -> None:
         self._outdated = True
@@ -230,15 +228,6 @@ def _summary(job: Job, tried: Attempt) -> str:
             "from the sum of the parts. Check the hierarchies, or open the table and see Problems."
         )
     return f"{cells}, {marked}. The totals add up{', apart from rounding' * tried.is_rounded}."
-
-
-def _scrolling(widget: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(widget)
-    return area
 
 
 def _titled(title: str, remark: QWidget) -> QLayout:

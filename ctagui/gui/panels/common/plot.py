@@ -1,5 +1,6 @@
 """What every plot shares: the theme, the locale's numbers, and saving as a picture."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QEvent, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
+    QFontMetrics,
     QGuiApplication,
     QImage,
     QPaintDevice,
@@ -31,6 +33,14 @@ _FILTERS = {"PNG picture (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     unit = ""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        """Leave out ticks whose labels would lie on one another in a low plot."""
+        line = QFontMetrics(self.font()).height()
+        return [
+            (spacing, values[:: math.ceil(line * abs(high - low) / (spacing * size)) or 1])
+            for spacing, values in (super().tickValues(low, high, size) if size > 0 else ())
+        ]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [LOCAL.short(value) + self.unit for value in values]
