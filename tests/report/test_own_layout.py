@@ -75,7 +75,8 @@ def test_nothing_of_the_original_survives_in_the_bytes(office):
     assert 731_407 in replaced
     secrets = [f"{value:.0f}" for value in replaced] + ["93.26", "51.18", "Acme", YELLOW, RED]
     assert [secret for secret in secrets if secret in text] == []
-    assert not re.search("<f>|<f |<i/>|hidden|conditionalFormatting|definedName", text)
+    assert not re.search("<f>|<f |<i/>|hidden|conditionalFormatting", text)
+    assert re.findall('<definedName name="(.*?)"', text) == ["_xlnm.Print_Titles"]
     assert not [name for name in parts if re.search("comment|chart|drawing|sheet2", name)]
 
 

@@ -47,9 +47,12 @@ def test_tab_goes_through_the_run_settings_in_order(user):
 def test_tab_reaches_the_columns_before_the_buttons(user, importing):
     choices = importing.choices
     choices.header_rows.setFocus()
-    for box in (*choices.columns.boxes.values(), *choices.hierarchies.boxes.values()):
-        user.qtbot.keyClick(importing.focusWidget(), Qt.Key.Key_Tab)
-        assert importing.focusWidget() is box
+    stops = []
+    while (field := importing.focusWidget()) is not choices.total:
+        stops.append(field)
+        user.qtbot.keyClick(field, Qt.Key.Key_Tab)
+    boxes = [*choices.columns.boxes.values(), *choices.hierarchies.boxes.values()]
+    assert stops[-len(boxes) :] == boxes
 
 
 def test_a_field_that_gets_the_keyboard_comes_into_view(user, importing):

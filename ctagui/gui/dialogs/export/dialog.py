@@ -84,7 +84,7 @@ class ExportDialog(QDialog):
         self.browse.setAutoDefault(False)
         self.message, self._busy = plain_label(wrap=True), QProgressBar(maximum=0)
         self.concerns = plain_label(role="warning", wrap=True)
-        self._choosing, self._concerns_area = QWidget(), scrolling(self.concerns)
+        self._concerns_area = scrolling(self.concerns)
         self._concerns_area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.acceptance = QCheckBox("&Publish in spite of this, and record my choice")
         self._buttons = DialogButtons(self, "Export", self._export)
@@ -102,7 +102,7 @@ class ExportDialog(QDialog):
         self._offer_formats()
         # Tall enough for every format. They scroll only on a screen that is too low for that.
         rest = self.minimumSizeHint().height() - _LEAST_HEIGHT
-        self.resize(800, rest + self._choosing.minimumSizeHint().height())
+        self.resize(800, rest + self._kinds.sizeHint().height())
 
     def done(self, result: int) -> None:
         # Closed during a write, the dialog could not say that it had failed.
@@ -113,7 +113,7 @@ class ExportDialog(QDialog):
         super().done(result)
 
     def _lay_out(self) -> None:
-        kinds = QVBoxLayout()
+        kinds = self._kinds = QVBoxLayout()
         kinds.addWidget(self.scope)
         self.scope.setHidden(not self._session.jobs[1:])
         kinds.addSpacing(8 * bool(self._session.jobs[1:]))
@@ -125,7 +125,7 @@ class ExportDialog(QDialog):
                     kinds.addWidget(choice)
             kinds.addSpacing(10)
         kinds.addStretch()
-        sides = QHBoxLayout(self._choosing)
+        sides = QHBoxLayout(choosing := QWidget())
         sides.setContentsMargins(0, 0, 0, 0)
         sides.addLayout(kinds)
         sides.addSpacing(24)
@@ -138,7 +138,7 @@ class ExportDialog(QDialog):
         self._body = QWidget()
         body = QVBoxLayout(self._body)
         body.setContentsMargins(0, 0, 0, 0)
-        body.addWidget(area := scrolling(self._choosing), 1)
+        body.addWidget(area := scrolling(choosing), 1)
         area.setMinimumSize(_LEAST_WIDTH, _LEAST_HEIGHT)
         body.addWidget(self._concerns_area)
         body.addWidget(self.acceptance)
