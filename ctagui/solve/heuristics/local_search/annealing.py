@@ -20,8 +20,9 @@ _FIELDS = "value cost weight penalty low high down up growth steepest"
 ENTRY = np.dtype([(name, np.float64) for name in _FIELDS.split()], align=True)
 
 _EPOCHS, _REPAIR_EPOCHS = 100, 60
-# The first temperature is a share of what an expensive level costs, the last of the mean one.
-_HOT, _COLD = 0.6, 0.03
+# The first temperature is a share of what a very expensive level costs. The last is a share of the
+# cost-weighted mean, since the linear program that follows settles the small cells better.
+_HOT, _COLD = 0.6, 0.04
 # The share of its price that a fault pays, at first and at last. A link pays less than a cell.
 _LENIENT, _STRICT, _LINK_SHARE = 0.06, 0.5, 0.2
 # In each epoch a fault's penalty grows by the first factor. Once mended it decays by the second.
@@ -73,7 +74,8 @@ class Annealer:
         )
         stakes = model.cell_costs(model.least_sizes)
         stakes = stakes[stakes > 0] if stakes.any() else np.array([model.weight_unit])
-        self._hot, self._cold = _HOT * np.quantile(stakes, 0.99), _COLD * stakes.mean()
+        self._hot = _HOT * np.quantile(stakes, 0.999)
+        self._cold = _COLD * np.average(stakes, weights=stakes)
 
     def anneal(
         self, changes: Floats, schedule: Schedule, rng: np.random.Generator, clock: Clock

@@ -21,11 +21,11 @@ Lists: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.floa
 
 _LONGEST_CHAIN = 6
 # How many inner cells are tried for each step.
-_TRIES = 6
+_TRIES = 12
 # A chain is given up once it has lost this many times what its first step lost.
 _HOPELESS = 2.5
 # How often a chain starts by shrinking a change, and how often mending goes on to an edge.
-_SHRINK_SHARE, _EDGE_SHARE = 0.15, 0.5
+_SHRINK_SHARE, _EDGE_SHARE = 0.4, 0.8
 # What a step costs besides its terms, counted in terms.
 _OVERHEAD = 10
 # Bounds may be infinite, so Numba must not assume otherwise.

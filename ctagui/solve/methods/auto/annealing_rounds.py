@@ -13,12 +13,13 @@ from ctagui.solve.heuristics.local_search.local_search import LocalSearch
 from ctagui.solve.methods.search import Search
 from ctagui.solve.process.events import Stage
 
-# The first round's work, in moves of every inner cell, and how many times more each next one does.
-_FIRST_EFFORT, _GROWTH = 15, 6
+# The first rounds' work, in moves of every inner cell, and how many times more each later one does.
+# Several middling rounds beat one very long one: in a skewed table a few large cells decide much.
+_EFFORTS, _GROWTH = (15, 120, 700, 1_400), 1.3
 # Each search holds a copy of the table, so very many would fill the memory.
 _MOST_CORES = 8
-# How far along the cooling a search starts that goes on from the incumbent.
-_REHEAT = 0.3
+# The range of how far along the cooling a search starts that goes on from the incumbent.
+_REHEAT = 0.2, 0.7
 
 
 def usable_cores() -> int:
@@ -31,7 +32,7 @@ class AnnealingRounds:
 
     def __init__(self, search: Search, rng: np.random.Generator) -> None:
         self.search, self.rng = search, rng
-        self.rounds, self._last_seconds = 0, 0.0
+        self.rounds = 0
 
     @cached_property
     def _cells(self) -> Ints:
@@ -58,20 +59,17 @@ class AnnealingRounds:
         search, model, compiling = self.search, self.search.model, compiled_chains()
         if search.should_stop:
             return
-        work = self._local_search.size * _FIRST_EFFORT * float(_GROWTH) ** min(self.rounds, 10)
+        listed = min(self.rounds, len(_EFFORTS) - 1)
+        work = self._local_search.size * _EFFORTS[listed] * _GROWTH ** min(self.rounds - listed, 20)
         self.rounds += 1
         search.report(Stage(f"Local search, round {self.rounds}"))
         search.start_step(1, 1)
         result_in_time(compiling, search.clock)
-        began = search.clock.left
-        if 1.5 * _GROWTH * self._last_seconds > began:
-            # No longer round will fit after this one, so it takes all the time.
-            work *= _GROWTH
         searches = []
         for variant, rng in enumerate(self.rng.spawn(usable_cores() - spare_cores)):
             start, schedule = model.least, Schedule(work)
-            if search.incumbent is not None and self.rounds > 2 and variant % 4 in (1, 2):
-                start, schedule = search.incumbent, Schedule(work, _REHEAT)
+            if search.incumbent is not None and self.rounds > 3 and (variant + self.rounds) % 2:
+                start, schedule = search.incumbent, Schedule(work, rng.uniform(*_REHEAT))
             searches.append(
                 in_background(partial(self._search_from, start, schedule, variant, rng))
             )
@@ -82,5 +80,4 @@ class AnnealingRounds:
                 pair = sorted([table, search.incumbent], key=model.cost)
                 table = model.keep_improvements(*pair)
             improved |= search.offer(table, margin)
-        self._last_seconds = began - search.clock.left
         search.finish_step(1, "improved" if improved else "unchanged", search.cost)

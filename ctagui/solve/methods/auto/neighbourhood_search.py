@@ -18,6 +18,8 @@ from ctagui.solve.model.model import Model
 from ctagui.solve.process.events import Stage
 
 _WORTH_ANOTHER_PASS = 2e-5
+# A pass pays if, after a few steps, it saves this share of the cost of the cells that it has seen.
+_PAYING_SHARE, _TRIAL_STEPS = 1e-3, 3
 
 
 @dataclass(frozen=True)
@@ -73,13 +75,21 @@ class NeighbourhoodSearch:
             else:
                 self.failures = 0
 
-    def _sweep(self, kind: Neighbourhood) -> float:
-        """Visit every open cell about once, and return the share of the cost that this saved."""
+    def run_while_paying(self) -> None:
+        """Search with the smallest neighbourhoods, and break off once they save too little."""
+        while not self.search.should_stop and self._sweep(self.kinds[0](0, self.rng), _PAYING_SHARE):
+            pass
+
+    def _sweep(self, kind: Neighbourhood, least_return: float = 0) -> float:
+        """Visit every open cell about once, and return the share of the cost that this saved.
+
+        A sweep that saves less than `least_return` of what it has seen ends early, and returns 0.
+        """
         search, model, before = self.search, self.search.model, self.search.cost
         self.passes += 1
         search.report(Stage(f"{self.name}, pass {self.passes}"))
         share = min(kind.cells / len(model), kind.released / len(model.open))
-        steps = math.ceil(0.5 / share)
+        steps, seen = math.ceil(0.5 / share), 0.0
         for step in range(1, steps + 1):
             if search.should_stop:
                 break
@@ -94,6 +104,9 @@ class NeighbourhoodSearch:
             other = in_background(second)
             improved = self._take(start, first()) | self._take(start, other.result())
             search.finish_step(step, "improved" if improved else "unchanged", search.cost)
+            seen += before * len(region) / len(model)
+            if step >= min(_TRIAL_STEPS, steps) and before - search.cost < least_return * seen:
+                return 0.0
         return 1 - search.cost / before if before else 0.0
 
     def _next_block(self, kind: Neighbourhood) -> tuple[Ints, Ints]:

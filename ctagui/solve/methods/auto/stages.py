@@ -231,7 +231,10 @@ class Stages:
         )
         if not _is_small(model.submodel(independent_components(model)[-1], model.least)):
             while not search.should_stop:
-                lns.run(patience=math.inf, passes=1)
+                if model.has_hard_programs:
+                    lns.run_while_paying()
+                else:
+                    lns.run(patience=math.inf, passes=1)
                 if not is_full:
                     self.annealing.run(self.margin)
             return
