@@ -11,6 +11,7 @@ from ctagui.errors import SolverError
 from ctagui.problem.decimals import from_units, to_units
 from ctagui.solve.clock import Clock
 from ctagui.solve.heuristics.finishing.finish import compiled_descent
+from ctagui.solve.heuristics.local_search.annealing import compiled_chains
 from ctagui.solve.methods.branch_and_cut import branch_and_cut
 from ctagui.solve.methods.clusters import subtables
 from ctagui.solve.methods.infeasibility.diagnosis import diagnose
@@ -50,6 +51,7 @@ def run_request(request: Request, send: Callable[[Message], None]) -> None:
 def _solve(request: Request, clock: Clock, send: Callable[[Message], None]) -> Search | None:
     problem, settings = request.problem, request.settings
     if settings.has_finishing_step:
+        compiled_chains()
         compiled_descent()
     model, start = model_of(problem)
     if (reduced := presolve(model)) is None:

@@ -41,6 +41,16 @@ def test_annealing_takes_over_where_elimination_cannot():
     prices = even_prices(model, imbalance)
     assert len(pricing.inexact) > 0.9 * len(model.open)
     bound = pricing.relaxed.lagrangian(pricing.cheapest_relaxed(prices), prices)
-    assert (
-        bound < imbalance.lagrangian(pricing.annealed(prices, 300, NO_LIMIT), prices) < 1.05 * bound
-    )
+    before = imbalance.lagrangian(pricing.improved(prices), prices)
+    once = imbalance.lagrangian(pricing.annealed(prices, 1, 300, NO_LIMIT), prices)
+    often = imbalance.lagrangian(pricing.annealed(prices, 20, 1000, NO_LIMIT), prices)
+    assert bound < often < once <= before
+    assert often < 1.03 * bound
+
+
+def test_annealing_with_no_time_keeps_the_directions_it_had():
+    model, _ = model_of(build_problem(lookalike(8, scale=0.03)))
+    pricing = Pricing(imbalance := Imbalance.of(model), np.random.default_rng(1))
+    prices = even_prices(model, imbalance)
+    before = pricing.improved(prices)
+    assert (pricing.annealed(prices, 2, 10**6, Clock(0)) == before).all()

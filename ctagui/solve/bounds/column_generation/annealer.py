@@ -1,74 +1,52 @@
 """Simulated annealing for the pricing problem, in groups too dense for variable elimination."""
 
+from collections.abc import Callable
+
 import numpy as np
+import scipy.sparse as sp
 
-from ctagui.arrays import Flags, Ints
+from ctagui.arrays import Flags
 from ctagui.solve.bounds.column_generation.imbalance import Imbalance, Prices
-from ctagui.solve.clock import Clock
+from ctagui.solve.clock import Clock, result_in_time
+from ctagui.solve.compiling import loaded_in_background
 
-_USUAL_COLOURS = 20
-# The first and last temperature, as shares of a typical flip's impact.
-_HOT, _COLD = 0.2, 0.025
+# The first and last temperature, as shares of a typical flip's impact. A quench follows.
+_HOT, _COLD, _QUENCH_SWEEPS = 0.15, 0.025, 30
+# Each sweep reads the same random draws, from one of this many places.
+_PLACES = 2**16
+_SWEEPS_AT_ONCE = 200
+
+
+@loaded_in_background
+def compiled_flips() -> Callable[..., None]:
+    from ctagui.solve.bounds.column_generation.flips import flip
+
+    none, indices, places = np.zeros(0), np.zeros(0, np.uint32), np.zeros(0, np.int64)
+    flip(none, none, (indices, indices, none), (none, none), (none, places, none))
+    return flip
 
 
 class Annealer:
-    """Flips many directions at once, by a graph colouring: cells of one colour share no sum."""
+    """Anneals directions at fixed prices. Several threads may use it at once."""
 
-    def __init__(self, imbalance: Imbalance, rng: np.random.Generator) -> None:
-        self.imbalance, self.rng = imbalance, rng
-        colours, columns = _colours(imbalance), imbalance.steps.tocsc()
-        members = [np.flatnonzero(colours == colour) for colour in np.unique(colours)]
-        self._classes = [(cells, columns[:, cells].tocoo()) for cells in members]
+    def __init__(self, imbalance: Imbalance, prices: Prices) -> None:
+        steps = sp.csc_array(sp.diags_array(prices.size) @ imbalance.steps)
+        groups = imbalance.groups
+        typical = np.bincount(groups, abs(steps).sum(axis=0)) / np.bincount(groups).clip(1)
+        self._terms = steps.indptr.astype(np.uint32), steps.indices.astype(np.uint32), steps.data
+        self._costs = imbalance.linear_costs(prices), typical[groups]
+        self._offsets, self._count = prices.size * imbalance.offsets, len(groups)
 
-    def run(self, upward: Flags, prices: Prices, sweeps: int, clock: Clock) -> Flags:
-        """Return the directions that annealing reaches from `upward`."""
-        imbalance, linear = self.imbalance, self.imbalance.linear_costs(prices)
-        off = prices.size * (imbalance.offsets + imbalance.steps @ upward)
-        impact = np.asarray(abs(imbalance.steps).T @ prices.size)
-        typical = np.bincount(imbalance.groups, impact) / np.bincount(imbalance.groups).clip(1)
-        classes = [
-            (
-                np.where(upward[cells], -1.0, 1.0),
-                terms.row.astype(np.intp),
-                terms.col.astype(np.intp),
-                terms.data * prices.size[terms.row],
-                linear[cells],
-                typical[imbalance.groups[cells]],
-            )
-            for cells, terms in self._classes
-        ]
-        # A long sum needs many colours, but is also easy to balance.
-        sweeps = min(sweeps, 3 + sweeps * _USUAL_COLOURS // len(classes))
-        seconds = max(clock.left, 1e-9)
-        for sweep in range(sweeps):
-            # When time is short, cool faster rather than stop while hot.
-            if (progress := max(sweep / sweeps, 1 - 1.1 * clock.left / seconds)) >= 1:
-                break
-            temperature = _HOT * (_COLD / _HOT) ** progress
-            for turns, sums, cells, steps, own, scale in classes:
-                before, moves = off[sums], steps * turns[cells]
-                loss = np.bincount(cells, np.abs(before + moves) - np.abs(before), len(turns))
-                allowed = temperature * scale * self.rng.standard_exponential(len(own))
-                flips = loss + own * turns < allowed
-                off[sums] = before + moves * flips[cells]
-                np.negative(turns, out=turns, where=flips)
-        upward = upward.copy()
-        for (cells, _), (turns, *_) in zip(self._classes, classes, strict=True):
-            upward[cells] = turns < 0
-        return upward
-
-
-def _colours(imbalance: Imbalance) -> Ints:
-    columns = imbalance.steps.tocsc()
-    starts, sums = columns.indptr.tolist(), columns.indices.tolist()
-    # Bit c of a sum's entry says that one of its cells has colour c.
-    taken, colours = [0] * len(imbalance.offsets), []
-    for cell in range(len(imbalance.own)):
-        own_sums, used = sums[starts[cell] : starts[cell + 1]], 0
-        for row in own_sums:
-            used |= taken[row]
-        free = ~used & (used + 1)
-        for row in own_sums:
-            taken[row] |= free
-        colours.append(free.bit_length())
-    return np.array(colours, dtype=np.int64)
+    def run(self, sweeps: int, clock: Clock, rng: np.random.Generator) -> Flags | None:
+        """Return the directions that annealing reaches, or None if the time runs out."""
+        if (flip := result_in_time(compiled_flips(), clock)) is None:
+            return None
+        turns, imbalances = np.ones(self._count), self._offsets.copy()
+        draws = rng.standard_exponential(_PLACES + self._count)
+        cooling = np.r_[np.geomspace(_HOT, _COLD, sweeps), np.linspace(_COLD, 0, _QUENCH_SWEEPS)]
+        for temperatures in np.array_split(cooling, 1 + sweeps // _SWEEPS_AT_ONCE):
+            if clock.left <= 0:
+                return None
+            places = rng.integers(_PLACES, size=len(temperatures))
+            flip(turns, imbalances, self._terms, self._costs, (temperatures, places, draws))
+        return turns < 0

@@ -1,7 +1,8 @@
 """The pricing problem: the directions that are cheapest at given dual prices."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,8 +13,6 @@ from ctagui.solve.bounds.column_generation.elimination import NARROW, Eliminatio
 from ctagui.solve.bounds.column_generation.imbalance import Imbalance, Prices
 from ctagui.solve.clock import Clock
 from ctagui.solve.model.model import Rows
-
-QUICK_SWEEPS = 300
 
 
 class Pricing:
@@ -35,12 +34,18 @@ class Pricing:
         self.inexact = np.flatnonzero(np.isin(imbalance.groups, inexact))
         self.upward = rng.random(len(imbalance.own)) < 0.5
 
-    def annealed(self, prices: Prices, sweeps: int, clock: Clock) -> Flags:
-        """Anneal the groups that cannot be solved exactly, then return `improved`."""
-        if (cells := self.inexact).size:
-            upward = self.upward.copy()
-            upward[cells] = self._annealer.run(upward[cells], prices, sweeps, clock)
-            self._adopt_better(upward, prices)
+    def annealed(self, prices: Prices, restarts: int, sweeps: int, clock: Clock) -> Flags:
+        """Anneal the groups that cannot be solved exactly, then return `improved`.
+
+        Each group keeps its best of all restarts, which beats one run that is as long.
+        """
+        annealer = Annealer(self.imbalance.only(self.inexact), prices)
+        with ThreadPoolExecutor(max_workers=2) as pool:
+            for found in pool.map(partial(annealer.run, sweeps, clock), self.rng.spawn(restarts)):
+                if found is not None:
+                    upward = self.upward.copy()
+                    upward[self.inexact] = found
+                    self._adopt_better(upward, prices)
         return self.improved(prices)
 
     def improved(self, prices: Prices) -> Flags:
@@ -66,10 +71,6 @@ class Pricing:
     def _exact_relaxed(self) -> Elimination:
         steps = _rows_of(self.relaxed.steps, self._short)
         return Elimination(steps, np.arange(steps.shape[1]))
-
-    @cached_property
-    def _annealer(self) -> Annealer:
-        return Annealer(self.imbalance.only(self.inexact), self.rng)
 
 
 def _rows_of(matrix: Rows, kept: Flags) -> Rows:

@@ -1,7 +1,7 @@
 """Compiled coordinate descent on inner cells. Importing this module loads Numba, which is slow."""
 
 from ctagui.arrays import Floats, Ints
-from ctagui.solve.heuristics.local_search.chains import compiled
+from ctagui.solve.compiling import compiled
 
 
 @compiled

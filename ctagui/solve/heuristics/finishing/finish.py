@@ -1,19 +1,19 @@
 """Finishes a safe table: a convex program with the directions fixed, then whole numbers."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 import scipy.sparse as sp
 
 from ctagui.arrays import Flags, Floats
 from ctagui.solve.clock import Clock, in_background
+from ctagui.solve.compiling import loaded_in_background
 from ctagui.solve.heuristics.finishing.moments import Moments
 from ctagui.solve.heuristics.fixed_directions import FixedDirections
 from ctagui.solve.heuristics.integer_rounding import round_to_integers
-from ctagui.solve.heuristics.local_search.annealing import Annealer, compiled_chains
+from ctagui.solve.heuristics.local_search.annealing import Annealer
 from ctagui.solve.heuristics.local_search.inner_cells import InnerCells
 from ctagui.solve.model.model import Model
 
@@ -30,20 +30,14 @@ _FEW_OPEN, _SINGLE_TURNS = 60, 8
 _HOPELESS = 0.5
 
 
-@cache
-def compiled_descent() -> Future[Callable[..., int]]:
-    """Start to load the descent on another thread. The first time ever, that compiles it."""
+@loaded_in_background
+def compiled_descent() -> Callable[..., int]:
+    from ctagui.solve.heuristics.finishing.descent import descend
 
-    def load() -> Callable[..., int]:
-        compiled_chains().result()
-        from ctagui.solve.heuristics.finishing.descent import descend
-
-        none, indices = np.zeros(0), np.zeros(0, np.int64)
-        pair = none, none
-        descend(none, (indices, indices, none), pair, pair, (none, np.zeros((0, 0)), none))
-        return descend
-
-    return in_background(load)
+    none, indices = np.zeros(0), np.zeros(0, np.int64)
+    pair = none, none
+    descend(none, (indices, indices, none), pair, pair, (none, np.zeros((0, 0)), none))
+    return descend
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,14 @@ A fault is a cell inside its interval or beyond its bounds, or a link that is no
 """
 
 from collections.abc import Callable
-from concurrent.futures import Future
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ctagui.arrays import Floats
-from ctagui.solve.clock import Clock, in_background
+from ctagui.solve.clock import Clock
+from ctagui.solve.compiling import loaded_in_background
 from ctagui.solve.heuristics.local_search.inner_cells import InnerCells
 from ctagui.solve.model.model import Columns, Model, Rows
 
@@ -40,19 +39,14 @@ class Schedule(NamedTuple):
     start: float = 0.0
 
 
-@cache
-def compiled_chains() -> Future[Callable[..., int]]:
-    """Start to load the inner loop on another thread. The first time ever, that compiles it."""
+@loaded_in_background
+def compiled_chains() -> Callable[..., int]:
+    from ctagui.solve.heuristics.local_search.chains import run_chains
 
-    def load() -> Callable[..., int]:
-        from ctagui.solve.heuristics.local_search.chains import run_chains
-
-        lists = np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0, np.float32)
-        none, firsts, seed = np.zeros(0), np.zeros(0, np.int64), np.zeros(1, np.uint64)
-        run_chains(np.zeros(0, ENTRY), lists, lists, none, firsts, none, seed)
-        return run_chains
-
-    return in_background(load)
+    lists = np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0, np.float32)
+    none, firsts, seed = np.zeros(0), np.zeros(0, np.int64), np.zeros(1, np.uint64)
+    run_chains(np.zeros(0, ENTRY), lists, lists, none, firsts, none, seed)
+    return run_chains
 
 
 class Annealer:

@@ -5,16 +5,14 @@ it mends the one harmed most through another inner cell, and so on. It is kept o
 below its heat, and otherwise undone. Importing this module loads Numba, which is slow.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from ctagui.arrays import Floats
+from ctagui.solve.compiling import compiled, inlined
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 # Records of `annealing.ENTRY`, and a sparse matrix's starts, indices and coefficients.
 Entries: TypeAlias = NDArray[Any]
 Lists: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float32]]
@@ -28,26 +26,9 @@ _HOPELESS = 2.5
 _SHRINK_SHARE, _EDGE_SHARE = 0.4, 0.8
 # What a step costs besides its terms, counted in terms.
 _OVERHEAD = 10
-# Bounds may be infinite, so Numba must not assume otherwise.
-_OPTIONS = {"fastmath": {"nsz", "contract", "reassoc", "nnan", "arcp"}, "error_model": "numpy"}
 
 
-def _inlined(function: Function) -> Function:
-    return cast(
-        Function,
-        numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function),
-    )
-
-
-def compiled(function: Function) -> Function:
-    """Keep the machine code beside this file or in the user's cache, if either can be written."""
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
-
-
-@_inlined
+@inlined
 def _cost(entry: Any, value: float) -> Any:
     size, inside = abs(value), min(entry.up - value, value + entry.down)
     fault = max(max(inside, 0.0), max(entry.low - value, value - entry.high))
@@ -55,20 +36,20 @@ def _cost(entry: Any, value: float) -> Any:
     return entry.weight * size + entry.growth * curved * (size - curved / 2) + entry.penalty * fault
 
 
-@_inlined
+@inlined
 def _random(seed: NDArray[np.uint64]) -> Any:
     """Return a number in [0, 1) from Knuth's linear congruential generator."""
     seed[0] = seed[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(seed[0] >> np.uint64(11)) * 2.0**-53
 
 
-@_inlined
+@inlined
 def _edge(entry: Any, upward: bool) -> Any:
     """Return an edge of the entry's interval, or the nearest value to 0 if it has none."""
     return min(max(entry.up if upward else -entry.down, entry.low), entry.high)
 
 
-@_inlined
+@inlined
 def _first_target(entry: Any, chance: float) -> Any:
     if chance < _SHRINK_SHARE:
         target = np.rint(entry.value * chance / _SHRINK_SHARE)
@@ -80,7 +61,7 @@ def _first_target(entry: Any, chance: float) -> Any:
     return _edge(entry, (entry.value > 0) == (chance < 0.5))
 
 
-@_inlined
+@inlined
 def _loss(entries: Entries, above: Lists, inner: int, step: float) -> float:
     starts, indices, factors = above
     loss = 0.0
@@ -90,7 +71,7 @@ def _loss(entries: Entries, above: Lists, inner: int, step: float) -> float:
     return loss
 
 
-@_inlined
+@inlined
 def _move(entries: Entries, above: Lists, inner: int, step: float) -> None:
     starts, indices, factors = above
     for term in range(starts[inner], starts[inner + 1]):

@@ -77,8 +77,9 @@ class NeighbourhoodSearch:
 
     def run_while_paying(self) -> None:
         """Search with the smallest neighbourhoods, and break off once they save too little."""
-        while not self.search.should_stop and self._sweep(self.kinds[0](0, self.rng), _PAYING_SHARE):
-            pass
+        while not self.search.should_stop:
+            if not self._sweep(self.kinds[0](0, self.rng), _PAYING_SHARE):
+                return
 
     def _sweep(self, kind: Neighbourhood, least_return: float = 0) -> float:
         """Visit every open cell about once, and return the share of the cost that this saved.

@@ -9,7 +9,7 @@ import numpy as np
 from ctagui.arrays import Floats
 from ctagui.solve.bounds.column_generation.imbalance import Imbalance, likely_prices
 from ctagui.solve.bounds.column_generation.master import lagrangian_bounds
-from ctagui.solve.bounds.column_generation.pricing import QUICK_SWEEPS, Pricing
+from ctagui.solve.bounds.column_generation.pricing import Pricing
 from ctagui.solve.bounds.cutting_planes import signed_bounds
 from ctagui.solve.bounds.first_order import size_bounds
 from ctagui.solve.clock import in_background, result_in_time
@@ -29,7 +29,8 @@ from ctagui.solve.methods.search import SAME, Search
 from ctagui.solve.model.model import Model
 from ctagui.solve.process.events import Stage
 
-_SWEEPS = QUICK_SWEEPS, 3_000, 30_000
+# Restarts of the annealing of directions, and the sweeps of each.
+_QUICK, _THOROUGH, _SLOW = (2, 1_500), (20, 3_000), (24, 12_000)
 # The pattern bound reaches this share of the cost in full tables, but not in sparse or skewed ones.
 _FULL_TABLE_SHARE = 0.85
 # A new table replaces an earlier result, and all that the user knows of it, only for this saving.
@@ -125,7 +126,7 @@ class Stages:
     def first_table(self) -> None:
         search = self.search
         if not self.is_general:
-            self._anneal("A first safe table", _SWEEPS[0])
+            self._anneal("A first safe table", *_QUICK)
             return
         search.report(Stage("A first safe table"))
         search.offer_upward_repair(np.ones(len(self.model.open), dtype=bool))
@@ -145,10 +146,10 @@ class Stages:
         is_inexact = len(self.pricing.inexact) > len(self.model.open) / 2
         bounding = in_background(lambda: self._tighten_bound(True, cost))
         if is_inexact:
-            self._anneal("Simulated annealing", _SWEEPS[1])
+            self._anneal("Simulated annealing", *_THOROUGH)
         self._await(bounding)
         if is_inexact and not _is_small(self.model) and not search.should_stop:
-            self._anneal("Slow simulated annealing", _SWEEPS[2])
+            self._anneal("Slow simulated annealing", *_SLOW)
         self._improve(is_full=True)
 
     def _run_sparse(self, first_seconds: float) -> None:
@@ -191,12 +192,15 @@ class Stages:
             if search.within_gap(cost):
                 return
 
-    def _anneal(self, stage: str, sweeps: int) -> None:
+    def _anneal(self, stage: str, restarts: int, sweeps: int) -> None:
         self._begin(stage)
         clock, prices = self.search.clock, likely_prices(self.model, self.pricing.imbalance)
-        upward = self.pricing.annealed(prices, sweeps, clock.share(0.7))
+        upward = self.pricing.improved(prices)
+        # This comes first, since the annealer may have to be compiled.
         if self.search.incumbent is None:
             self.search.offer_upward_repair(upward)
+        if self.pricing.inexact.size:
+            upward = self.pricing.annealed(prices, restarts, sweeps, clock.share(0.7))
         # If the linear program is too hard, improving a rough table by regions is the better use.
         dive = Dive(self.model, clock if self.search.incumbent is None else clock.share(0.6))
         self._end(dive, dive.solve_guided(upward))
