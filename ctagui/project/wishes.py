@@ -1,6 +1,5 @@
 """Solves with wishes: demands beyond the protection levels, which give way where they must."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -9,12 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ctagui.arrays import Flags, Floats
-from ctagui.errors import SolverError
 from ctagui.problem.problem import Problem
 from ctagui.project.linking.joint_problem import JointProblem
 from ctagui.solve.outcome import Outcome
 from ctagui.solve.process.events import Bound, Event, SafeTable, Stage
-from ctagui.solve.process.finishing_notes import UNFINISHED
 from ctagui.solve.process.supervisor import solve
 from ctagui.solve.settings import Settings
 
@@ -103,8 +100,6 @@ def solve_with_wishes(
         if isinstance(event, Bound):
             event = replace(event, value=event.value + fixed_distance)
         elif isinstance(event, SafeTable):
-            if first and not event.is_final and event.distance > (first.distance or 0.0):
-                return
             event = replace(event, distance=event.distance + fixed_distance)
         events.append(replace(event, seconds=time.monotonic() - began))
         if on_event:
@@ -112,27 +107,19 @@ def solve_with_wishes(
 
     if covered is not None:
         relay(Stage("A first safe table, on the cover table"))
-        if (found := _first_safe_table(covered, settings, stop)).adjusted is not None:
-            first = replace(found, adjusted=found.adjusted[: len(problem)], lower_bound=None)
-            relay(SafeTable(found.distance or 0.0))
-            if on_table:
-                on_table(found.adjusted[: len(problem)])
+        if (found := _first_safe_table(covered, settings, stop).adjusted) is not None:
+            first = found[: len(problem)]
     for attempt in range(1, _ATTEMPTS + 3):
         left = max(settings.time_limit - (time.monotonic() - began), 0.001)
-        try:
-            outcome = solve(
-                wishes.imposed_on(problem),
-                replace(settings, time_limit=left),
-                earlier_changes=earlier_changes,
-                on_event=relay,
-                on_table=on_table,
-                stop=stop,
-            )
-        except SolverError as error:
-            if first is None:
-                raise
-            outcome = replace(first, ending="failed", notes=(f"The solver failed: {error}.",))
-        outcome = _closer(outcome, first)
+        outcome = solve(
+            wishes.imposed_on(problem),
+            replace(settings, time_limit=left),
+            incumbent=first,
+            earlier_changes=earlier_changes,
+            on_event=relay,
+            on_table=on_table,
+            stop=stop,
+        )
         if outcome.status != "infeasible" or not wishes.cells.any():
             break
         blocked = np.isin(
@@ -142,9 +129,6 @@ def solve_with_wishes(
         wishes = wishes.given_up_at(blocked if is_local else np.ones_like(blocked))
         events[:] = [event for event in events if not isinstance(event, Bound)]
         relay(Stage("Giving up wishes that allow no safe table"))
-    is_first = first is not None and outcome.adjusted is first.adjusted
-    if is_first and settings.has_finishing_step and UNFINISHED not in outcome.notes:
-        outcome = replace(outcome, notes=(*outcome.notes, UNFINISHED))
     distance, lower_bound = (
         None if figure is None else figure + fixed_distance
         for figure in (outcome.distance, outcome.lower_bound)
@@ -170,18 +154,6 @@ def _first_safe_table(
 
     enough, hasty = Enough(), Settings(solver=settings.solver, time_limit=settings.time_limit / 3)
     return solve(problem, hasty, on_event=on_event, stop=enough)
-
-
-def _closer(outcome: Outcome, first: Outcome | None) -> Outcome:
-    """The outcome, with the first table in place of an unfinished one that is further."""
-    if any(isinstance(event, SafeTable) and event.is_final for event in outcome.events):
-        return outcome
-    own = math.inf if outcome.distance is None else outcome.distance
-    if first is None or own <= (first.distance or 0.0):
-        return outcome
-    return replace(
-        outcome, status="safe", adjusted=first.adjusted, distance=first.distance, conflict=None
-    )
 
 
 def _room(problem: Problem) -> tuple[Floats, Floats]:

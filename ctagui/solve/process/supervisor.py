@@ -16,7 +16,7 @@ from ctagui.problem.problem import Problem
 from ctagui.solve.clock import Clock
 from ctagui.solve.outcome import Ending, Outcome
 from ctagui.solve.process.events import Event
-from ctagui.solve.process.messages import Failed, Message, Request
+from ctagui.solve.process.messages import Candidate, Failed, Message, Request
 from ctagui.solve.process.record import Record
 from ctagui.solve.settings import Settings
 
@@ -32,6 +32,7 @@ def solve(
     problem: Problem,
     settings: Settings,
     *,
+    incumbent: Floats | None = None,
     earlier_changes: Floats | None = None,
     on_event: Callable[[Event], None] | None = None,
     on_table: Callable[[Floats], None] | None = None,
@@ -39,12 +40,15 @@ def solve(
 ) -> Outcome:
     """Solve until the method ends, the time is up or `stop` is set, and keep the best safe table.
 
+    `incumbent` is a table that is known already, and stays the result unless a closer one is found.
     `on_table` is given each best table so far, once it has passed the audit.
 
     Raises:
         SolverError: The solver failed before any table was safe.
     """
     record = Record(problem, settings, on_event, on_table)
+    if incumbent is not None:
+        record.take(Candidate(incumbent, is_final=False))
     clock = Clock(record.began + settings.time_limit)
     with solver_process(Request(problem, settings, clock, earlier_changes)) as messages:
         ending: Ending | None = None

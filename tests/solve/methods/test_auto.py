@@ -7,6 +7,7 @@ import pytest
 from ctagui.project.formulation import build_problem
 from ctagui.solve.clock import Clock
 from ctagui.solve.methods.auto.components import branch_and_cut_by_component
+from ctagui.solve.methods.auto.neighbourhood_search import Neighbourhood, NeighbourhoodSearch
 from ctagui.solve.methods.search import Search
 from ctagui.solve.model.model import model_of
 from ctagui.solve.model.presolve import presolve
@@ -60,3 +61,16 @@ def test_independent_parts_are_finished_one_by_one():
     branch_and_cut_by_component(search)
     assert [event.cells for event in events if isinstance(event, ClusterStarted)] == [3, 3]
     assert search.cost == search.bound == pytest.approx(optimum(problem))
+
+
+def test_a_pass_that_saves_nothing_is_broken_off():
+    model = presolve(model_of(build_problem(business("3-D")))[0]).model
+    events = []
+    search = Search(model, Settings(gap=0), NO_LIMIT, events.append)
+    search.find_incumbent()
+    fruitless = Neighbourhood(lambda *_: None, cells=100, released=5)
+    lns = NeighbourhoodSearch(search, np.random.default_rng(1), [lambda *_: fruitless])
+    lns.run_while_paying()
+    early = len(events)
+    lns.run(patience=1)
+    assert 0 < early < (len(events) - early) / 4

@@ -49,10 +49,10 @@ def _no_process_is_left():
 
 @pytest.fixture
 def solve_with(monkeypatch):
-    def run(body, settings=ENDLESS):
+    def run(body, settings=ENDLESS, **options):
         command = [sys.executable, "-c", FAKE_WORKER.format(body)]
         monkeypatch.setattr(supervisor, "worker_command", lambda: command)
-        return solve(build_problem(region_by_size()), settings)
+        return solve(build_problem(region_by_size()), settings, **options)
 
     return run
 
@@ -203,3 +203,13 @@ def test_a_stop_before_the_finishing_step_says_what_the_table_is():
     outcome = solve(problem, settings, on_event=at_first_table(stop.set), stop=stop)
     assert (outcome.status, outcome.ending) == ("safe", "stopped")
     assert "ended before its finishing step" in outcome.notes[0]
+
+
+def test_a_known_table_outlives_a_crash_but_only_if_it_is_safe(solve_with):
+    problem = build_problem(region_by_size())
+    known = solve(problem, Settings()).adjusted
+    outcome = solve_with("os._exit(3)", incumbent=known)
+    assert (outcome.status, outcome.ending) == ("safe", "failed")
+    assert (outcome.adjusted == known).all()
+    with pytest.raises(SolverError, match="failed the audit"):
+        solve_with("os._exit(3)", incumbent=problem.values)

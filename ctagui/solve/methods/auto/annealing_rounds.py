@@ -5,10 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ctagui.arrays import Floats, Ints
 from ctagui.solve.clock import in_background, result_in_time
 from ctagui.solve.heuristics.local_search.annealing import Schedule, compiled_chains
-from ctagui.solve.heuristics.local_search.cover import cells_worth_moving
 from ctagui.solve.heuristics.local_search.local_search import LocalSearch
 from ctagui.solve.methods.search import Search
 from ctagui.solve.process.events import Stage
@@ -35,24 +33,8 @@ class AnnealingRounds:
         self.rounds = 0
 
     @cached_property
-    def _cells(self) -> Ints:
-        return cells_worth_moving(self.search.model)
-
-    @cached_property
     def _local_search(self) -> LocalSearch:
-        return LocalSearch(self.search.model.submodel(self._cells, self.search.model.least))
-
-    def _search_from(
-        self, start: Floats, schedule: Schedule, variant: int, rng: np.random.Generator
-    ) -> Floats | None:
-        found = self._local_search.run(
-            start[self._cells], schedule, variant, rng, self.search.clock
-        )
-        if found is None:
-            return None
-        changes = self.search.model.least.copy()
-        changes[self._cells] = found
-        return changes
+        return LocalSearch(self.search.model)
 
     def run(self, margin: float, spare_cores: int = 0) -> None:
         """Run the next round, and offer the tables that save `margin` of the cost."""
@@ -70,9 +52,8 @@ class AnnealingRounds:
             start, schedule = model.least, Schedule(work)
             if search.incumbent is not None and self.rounds > 3 and (variant + self.rounds) % 2:
                 start, schedule = search.incumbent, Schedule(work, rng.uniform(*_REHEAT))
-            searches.append(
-                in_background(partial(self._search_from, start, schedule, variant, rng))
-            )
+            run = partial(self._local_search.run, start, schedule, variant, rng, search.clock)
+            searches.append(in_background(run))
         improved = False
         for running in searches:
             table = running.result()
