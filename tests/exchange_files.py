@@ -28,7 +28,7 @@ def write_dataset(frame, path, **about):
         case ".dta":
             pyreadstat.write_dta(frame, path, **about)
         case ".xpt":
-            pyreadstat.write_xport(frame, path)
+            pyreadstat.write_xport(frame, path, **about)
         case ".rds":
             texts = frame.select_dtypes(exclude="number")
             rdata.write_rds(path, frame.astype(dict.fromkeys(texts, "category")))

@@ -18,6 +18,7 @@ from ctagui.formats.datasets.columns import (
     columns_that_fit,
     object_column,
 )
+from ctagui.formats.datasets.dates import day_formats, period_namer
 from ctagui.formats.datasets.libraries import reading_as
 from ctagui.formats.packed import content_suffix, unpacked_path
 from ctagui.formats.spreadsheet.source.sheet import MAX_FIELDS, CodeList
@@ -54,6 +55,7 @@ def read_readstat(path: Path, wanted: Iterable[str], encoding: str | None) -> li
             names = columns_that_fit(about.column_names, about.number_rows or 0, wanted, path)
             # Some files do not state their length. One record too many gets them refused later.
             limit = 0 if about.number_rows else MAX_FIELDS // len(names) + 1
+            options["extra_date_formats"] = day_formats(about.original_variable_types.values())
             values, about = read(io.BytesIO(data), usecols=names, row_limit=limit, **options)
         except (pyreadstat.ReadstatError, UnicodeError) as error:
             if not re.search("encod|character set|decode", str(error)):
@@ -91,7 +93,7 @@ def _column(name: str, values: Sequence[Any], about: Any, formats: Mapping[str, 
     labelled = about.variable_value_labels.get(name) or formats.get(_format_name(shown_as))
     # SAS's .A and Stata's .a come as bare letters.
     letters = {letter: f".{letter}" for letter in about.missing_user_values.get(name, ())}
-    padded = _ZERO_PADDED.fullmatch(shown_as)
+    padded, period = _ZERO_PADDED.fullmatch(shown_as), period_namer(shown_as)
     is_missing = np.zeros(len(column.numbers), dtype=bool)
     missing = set(letters.values())
     for span in about.missing_ranges.get(name, ()):
@@ -102,12 +104,16 @@ def _column(name: str, values: Sequence[Any], about: Any, formats: Mapping[str, 
 
     def code(value: Any) -> str:
         text = letters.get(value) or code_text(value)
+        if period and text.removeprefix("-").isdecimal():
+            return period(int(text))
         return text.zfill(int(padded[1])) if padded and text.isdecimal() else text
 
-    if letters or padded or is_missing.any():
+    if letters or padded or period or is_missing.any():
         missing.update(map(code, column.numbers[is_missing].tolist()))
         pairs = zip(column.numbers.tolist(), is_missing.tolist(), strict=True)
-        numbers = [code(number) if padded or absent else number for number, absent in pairs]
+        numbers = [
+            code(number) if padded or period or absent else number for number, absent in pairs
+        ]
         texts = [letters.get(text, text) for text in column.texts]
         column = coded_column(name, [*texts, *numbers], column.which)
     labels = {code(value): tidy(label) for value, label in (labelled or {}).items()}

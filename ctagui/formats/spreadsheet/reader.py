@@ -253,12 +253,11 @@ def _guess_layout(sheet: Sheet, region: Region, guesses: Guesses) -> str:
     is_nested = len(rows) < len(region.body) or 0 < len(labels[0].indents) < len(labels[0].codes)
     if not is_nested and not identify_rows(filled_down(labels), len(rows)):
         return "long"
-    guesses.doubt(
-        "guessed-layout",
-        "The columns of numbers were taken for the categories of one dimension. "
-        "If they are different quantities, choose one.",
-        "value",
-    )
+    text = "The columns of numbers were taken for the categories of one dimension. "
+    text += "If they are different quantities, choose one."
+    if sheet.is_dataset:
+        text += " If each row is a respondent, read the file as microdata."
+    guesses.doubt("guessed-layout", text, "value", *["microdata"] * sheet.is_dataset)
     return "grid"
 
 

@@ -25,13 +25,16 @@ _PERIOD = re.compile(
 )
 _UNIT = re.compile(
     r"(?i)\(?([$€£] ?(m|bn?|k|'?000)?|'000s?|%|no\.|number|count|per ?cent(age)?|share"
-    r"|thousands?|millions?|billions?|tonnes|anzahl|aantal|nombre)\)?"
+    r"|thousands?|millions?|billions?|tonnes|hectares|dollars|euros|anzahl|aantal|nombre"
+    r"|antal+|número|numero)\)?|\(\$?000s?\)"
 )
 _DERIVED = re.compile(
     r"(?i)^\(?(in )?(%|per ?cent(age)?|prozent)\)?($| (change|of|share|distribution|increase)\b)"
     r"|\((in )?%\)$|[a-z],? in %$|^(share|change),? ?%$|^(row|col|column) (pct|percent|%)$"
     r"|^(row|col)?pct(n|sum)$|\brates? per\b|\bper 10{0,2}([, ]?000)+\b|\bRSE\b"
     r"|\b(confidence (interval|limit)|standard error|margin of error)|(%|per ?cent(age)?) change"
+    r"|^\(?(relativos?|porcentajes?|pourcentages?|percentual[ei]|pro[cs]ent|en %)\)?$"
+    r"|\((per ?cent|pro[csz]ent|porcentaje|en %)\)$"
     r"|^(veränderung|évolution|variation|verandering|mutatie)( ?%)?$"
 )
 _ADJUSTED = re.compile(

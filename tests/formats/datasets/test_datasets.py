@@ -152,3 +152,26 @@ def test_archives_that_are_refused(tmp_path):
         archive.writestr("b.csv", "x")
     with pytest.raises(InputError, match=r"holds 'a\.csv', 'b\.csv'"):
         ctagui.read(tmp_path / "two.zip")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "shown_as", "number", "code"),
+    [
+        (".xpt", "MONNAME3.", 21946, "2020-02-01"),
+        (".xpt", "YYQ6.", 21946, "2020-02-01"),
+        (".sav", "MOYR8", 13799894400, "2020-02-01"),
+        (".dta", "%tdDD/NN/CCYY", 21946, "2020-02-01"),
+        (".dta", "%tm", 721, "2020-02"),
+        (".dta", "%tq", -1, "1959-Q4"),
+        (".dta", "%ty", 2020, "2020"),
+    ],
+)
+def test_a_period_is_not_read_as_its_serial_number(tmp_path, suffix, shown_as, number, code):
+    frame = pd.DataFrame({"period": [float(number)] * 2, "sales": [3.0, 4.0]})
+    path = write_dataset(frame, tmp_path / f"t{suffix}", variable_format={"period": shown_as})
+    assert value(ctagui.read(path, microdata=True, dims="period", value="sales").table, code) == 7
+
+
+def test_what_is_no_sas_file_is_refused(tmp_path):
+    with pytest.raises(InputError, match="not a SAS file, or it is damaged or cut short"):
+        ctagui.read(written(tmp_path, bytes(2000), "firms.sas7bdat"))

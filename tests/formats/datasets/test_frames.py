@@ -52,3 +52,14 @@ def test_an_error_names_the_record():
 def test_an_integer_that_r_lacks_is_missing():
     frame = pd.DataFrame({"a": list("pqq"), "n": pd.Series([1, -(2**31), 3], dtype="int32")})
     assert value(ctagui.read(frame, microdata=True, value="n").table, "Total") == 4
+
+
+def test_numbered_groups_are_not_taken_for_the_values():
+    records = pd.DataFrame(
+        {"job": [1] * 5 + [2] * 3 + [3], "years": [8, 12, 15, 16, 8, 12, 17, 19, 8]}
+    )
+    table = ctagui.read(records.value_counts()).table
+    assert (value(table, "1", "8"), value(table, "Total", "Total")) == (2, 9)
+    sums = pl.DataFrame({"sex": list("mmmff"), "job": [1, 2, 3, 1, 3], "pay": [50, 8, 49, 51, 4]})
+    table = ctagui.read(sums.with_columns(len=pl.Series([15, 2, 7, 20, 1]))).table
+    assert value(table, "Total", "3") == 53

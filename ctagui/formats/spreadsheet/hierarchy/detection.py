@@ -1,5 +1,6 @@
 """From the axes of a sheet to dimensions: finding each one's total and hierarchy."""
 
+import re
 import shlex
 import unicodedata
 from collections import Counter
@@ -78,6 +79,10 @@ def find_dimensions(
     sources = _sources(axes, options.hierarchies)
     units = None if values is None else in_units(values)
     has_totals = any(is_like_a_total(code) for axis in axes for code in axis.codes[:5000])
+    named = options.total
+    if named and _is_proper_name(named) and any(named in axis.codes for axis in axes):
+        # The country is the total of its regions, and no name for that of another dimension.
+        named, has_totals = None, True
     dimensions, categories = [], []
     for index, (axis, source) in enumerate(zip(axes, sources, strict=True)):
         sums = None if units is None else Sums(axis, axes[:index] + axes[index + 1 :], units)
@@ -91,7 +96,7 @@ def find_dimensions(
         if sums and not (known or source) and _lacks_total(axis, tree):
             guesses.added_totals.append(axis.name)
             finder.doubt_near_total(tree)
-        dimension = _dimension(axis, tree, options.total)
+        dimension = _dimension(axis, tree, named)
         positions = [0 if code == tree.total else dimension.positions[code] for code in axis.codes]
         dimensions.append(dimension)
         categories.append(np.array(positions, dtype=np.int64)[axis.which])
@@ -146,6 +151,13 @@ class _Finder:
                 "to them. If it is their total, it is counted twice: say so.",
                 f"total {shlex.quote(code)}",
             )
+        elif self._sums and (code := self._sums.total_of_levels(tops)):
+            self._guesses.doubt(
+                "suspected-subtotal",
+                f"'{code}' may be the total of {self._axis.name}, and other codes its subtotals: "
+                "the rest add up to a multiple of it. If so they count twice: give the hierarchy.",
+                f"hierarchy {shlex.quote(f'{self._axis.name}=FILE')}",
+            )
 
     def _from_levels(self, given: Mapping[str, str]) -> _Tree:
         """Return the sheet's own levels, among the top of which the total may stand."""
@@ -168,7 +180,12 @@ class _Finder:
         name, doubt = self._axis.name, self._guesses.doubt
         if share is not None and share < 0.5:
             text = f"The codes of {name} do not add up to their total. If some are subtotals"
-            doubt("suspected-subtotal", f"{text}, give the hierarchy.", f"hierarchy '{name}=FILE'")
+            text, see = f"{text}, give the hierarchy.", [f"hierarchy '{name}=FILE'"]
+            # PC-Axis's ELIMINATION may name a default, such as the usual method, and not a sum.
+            if self._total and self._total == self._axis.total:
+                text += " If they are no parts of a whole, say so."
+                see.append(f"hierarchy {shlex.quote(f'{name}=no-total')}")
+            doubt("suspected-subtotal", text, *see)
         elif partial := [code for code in self._codes if is_partial(code)]:
             doubt(
                 "partial-breakdown",
@@ -291,12 +308,21 @@ class _Finder:
         elif how == INDENT:
             parent_of = by_indentation(self._codes, self._axis.indents)
         elif how == BOLD:
-            parent_of = by_bold(self._codes, self._axis.bold)
+            parent_of = self._under_bold_total(by_bold(self._codes, self._axis.bold))
         else:
             parent_of = by_prefix(self._codes)
         if not parent_of or not any(parent_of.values()):
             return None
         return self._rooted(self._tree(how, parent_of))
+
+    def _under_bold_total(self, parent_of: dict[str, str]) -> dict[str, str]:
+        """Put the bold groups under a "Total country" at either end that has no rows of its own."""
+        groups = set(parent_of.values()) - {""}
+        if self._total is None and self._sums and len(groups) > 1:
+            for top in {self._codes[0], self._codes[-1]} - groups:
+                if not parent_of[top] and is_like_a_total(top) and self._sums.is_largest(top):
+                    return {code: up or top for code, up in parent_of.items()} | {top: ""}
+        return parent_of
 
     def _from_file(self, source: str) -> _Tree:
         present, labels = set(self._axis.codes), dict[str, str]()
@@ -352,6 +378,11 @@ def _sources(axes: Sequence[Axis], given: Mapping[str, str]) -> list[str | None]
             )
         sources[names.index(name if name in alike else alike[0])] = source
     return sources
+
+
+def _is_proper_name(total: str) -> bool:
+    """Whether a total is named like "Canada", and not like "T", "999" or "All"."""
+    return bool(re.search(r"[^\W\d_]{4}", total)) and not is_like_a_total(total)
 
 
 def _lacks_total(axis: Axis, tree: _Tree) -> bool:

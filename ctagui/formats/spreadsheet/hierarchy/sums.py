@@ -18,7 +18,7 @@ _FEW_FIGURES = 60
 # whole hierarchy out, and a lot where nothing does.
 _PLAUSIBLE, _CONVINCING = 0.7, 6.0
 _MOSTLY = 0.6
-_NEARLY = 0.05
+_NEARLY, _VERY_NEARLY = 0.05, 0.002
 
 
 def in_units(values: Floats) -> Floats:
@@ -109,6 +109,18 @@ class Sums:
         top, figures, misses = self._against_the_rest(codes)
         near = misses < _NEARLY * np.abs(figures)
         return top if self._mostly(near, codes) and len(codes) + near.sum() > 5 else None
+
+    def total_of_levels(self, codes: list[str]) -> str | None:
+        """Return the category that the others add up to two or three times, a level at a time."""
+        if len(codes) < 7 or not self._position.keys() >= set(codes):
+            return None
+        top, figures, _ = self._against_the_rest(codes)
+        rest = self._units[[self._position[code] for code in codes]].sum(axis=0) - figures
+        for levels in (2, 3):
+            near = np.abs(rest - levels * figures) < _VERY_NEARLY * np.abs(figures)
+            if self._mostly(near, codes) and near[self._independent].sum() > 1:
+                return top
+        return None
 
     def _under_the_largest(self, codes: list[str]) -> dict[str, str] | None:
         """Return the largest category as parent of all others, if most of its sums agree."""

@@ -24,6 +24,7 @@ from ctagui.formats.spreadsheet.layout.level_columns import (
     join_levels,
     lies_under,
     with_labels,
+    with_some_labels,
 )
 from ctagui.formats.spreadsheet.layout.long import TABLE_ROLES
 from ctagui.formats.spreadsheet.layout.region import Region, check_whole_rows
@@ -39,6 +40,7 @@ from ctagui.formats.spreadsheet.vocabulary import (
     role_of,
 )
 from ctagui.limits import MAX_DEPTH, MAX_DIMENSIONS, check_shape
+from ctagui.table.total_words import is_like_a_total
 from ctagui.text.lists import listed
 
 _SAMPLE_ROWS = 500
@@ -154,6 +156,7 @@ def _across(
     if not axes:
         raise sheet.error("the columns of values have no headings", int(region.header[-1]))
     axes, columns = _without_derived(filled_down(axes), columns, guesses)
+    axes = _without_lone_unit(axes)
     name, count = "value", len(columns)
     units = _units(axes)
     measure = _measure(axes, units, options.value, count)
@@ -199,6 +202,13 @@ def _check_headings(sheet: Sheet, axes: list[Axis], region: Region, columns: Int
             int(columns[repeated.argmax()]),
             see=("omit", "range", "header-rows"),
         )
+
+
+def _without_lone_unit(axes: list[Axis]) -> list[Axis]:
+    """Drop a last row with one text, such as "Persons", that is written under some columns only."""
+    *above, last = axes
+    is_lone = len(last.codes) == 2 and "" in last.codes and not is_like_a_total(max(last.codes))
+    return above if above and is_lone and identify_rows(above, len(last.which)) else axes
 
 
 def _units(axes: list[Axis]) -> list[Axis]:
@@ -335,6 +345,8 @@ def _related(axes: list[Axis], total: str | None) -> list[Axis]:
         if groups and is_label_of(axis, last := groups[-1][-1]):
             codes, labels = sorted((last, axis), key=lambda one: len("".join(one.codes)))
             groups[-1][-1] = replace(with_labels(codes, labels), name=codes.name or labels.name)
+        elif groups and (joined := with_some_labels(groups[-1][-1], axis)):
+            groups[-1][-1] = joined
         elif groups and lies_under(axis, groups[-1][-1], total):
             groups[-1].append(axis)
         else:

@@ -70,6 +70,15 @@ def with_labels(codes: Axis, labels: Axis) -> Axis:
     return replace(codes, labels={code: label for code, label in pairs if label != code})
 
 
+def with_some_labels(codes: Axis, labels: Axis) -> Axis | None:
+    """Return one axis, if each entry has a code of its own, and a label that only a few lack."""
+    blanks, count = int(labels.having([""]).sum()), len(codes.which)
+    is_own = len(codes.codes) == count == len(labels.codes) - 1 + blanks
+    if not (is_own and 0 < 2 * blanks < count) or "" in codes.codes:
+        return None
+    return replace(with_labels(codes, labels), name=codes.name or labels.name)
+
+
 def lies_under(inner: Axis, outer: Axis, total: str | None) -> bool:
     """Whether nearly every code of `inner` goes with one code of `outer`, which is no total."""
     kept = ~_margins(inner, total)

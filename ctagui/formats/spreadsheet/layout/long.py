@@ -135,6 +135,9 @@ def _guess_value(
         if at not in taken and not columns.holds_codes(at) and (at or len(columns.headings) < 2)
     ]
     amounts = [at for at in numeric if not columns.looks_like_codes(at)]
+    if not guesses.choices.microdata:
+        last = int(np.flatnonzero(columns.region.numeric).max(initial=0))
+        amounts = [at for at in amounts if not _numbers_the_rows(columns, at, last)]
     # Whole numbers may be codes or identifiers after all.
     amounts.sort(key=lambda at: all(map(str.isdecimal, columns.sample(at))))
     if guesses.choices.microdata:
@@ -174,6 +177,12 @@ def _guess_value(
             Note("guessed-value", f"'{heading}' was taken for the values.", "value")
         )
     return {"value": candidates[0]}
+
+
+def _numbers_the_rows(columns: Columns, at: int, last: int) -> bool:
+    """Whether a column before the `last` of numbers has whole ones that tell the rows apart."""
+    is_whole = at < last and all(map(str.isdecimal, columns.sample(at)))
+    return is_whole and columns.spans_the_table(at, at + 1)
 
 
 def _unread_statuses(columns: Columns, roles: dict[str, int], dimensions: list[int]) -> list[str]:

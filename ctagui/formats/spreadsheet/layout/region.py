@@ -9,12 +9,16 @@ from openpyxl.utils import column_index_from_string, get_column_letter
 from ctagui.arrays import Flags, Ints
 from ctagui.formats.options import ReadOptions
 from ctagui.formats.spreadsheet.source.sheet import Sheet
-from ctagui.formats.spreadsheet.vocabulary import is_period, role_of
-from ctagui.text.notes import Note
+from ctagui.formats.spreadsheet.vocabulary import is_period, is_period_heading, is_unit, role_of
+from ctagui.text.lists import listed
+from ctagui.text.notes import Note, Severity
 from ctagui.text.number_parser import is_number
 
 _SAMPLE_CELLS = 20_000
 _MOST_HEADER_ROWS = 6
+_MOST_TITLES = 30
+_MOST_FOOTNOTES = 200
+_SERIES = re.compile(r"(?i)series ref(erence)?\s*:")
 _CAPTIONED = re.compile(
     r"(?i)(sources?|notes?|footnotes?|bron|quelle|fuente|fonte)\s*\d*\s*:|©"
     r"|end of (table|(work)?sheet)\b"
@@ -57,13 +61,17 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
         kinds = _column_kinds(sheet, body, columns)
         return Region(rows[:1], body, columns, *kinds, rows[:0], (), None)
     filled = (sheet.cells != 0)[:, columns][rows]
-    rows, filled = rows[filled.any(axis=1)], filled[filled.any(axis=1)]
+    kept = filled.any(axis=1) & ~_series_references(sheet, rows, columns)
+    rows, filled = rows[kept], filled[kept]
     wide = filled.sum(axis=1) > 1
     if not wide.any():
         cause = "there is no table here: no row has two fields"
         if sheet.name:
             raise sheet.error(cause)
         raise sheet.error(f"{cause}. Name the separator", see="separator")
+    has_end = re.search(r":[^,]*\d[^,]*$", options.cell_range or "")
+    end = len(rows) if has_end else _start_of_metadata(sheet, rows, wide)
+    rows, filled, wide, footnotes = rows[:end], filled[:end], wide[:end], rows[end:]
     reach = len(columns) - filled[:, ::-1].argmax(axis=1)
     candidates = np.flatnonzero(wide & (reach >= np.quantile(reach[wide], 0.5, method="lower")))
     main = _main_heading(sheet, rows, columns, candidates)
@@ -77,19 +85,15 @@ def find_region(sheet: Sheet, options: ReadOptions) -> Region:
         top = 0 if options.cell_range else top
         start = top + options.header_rows
     header, body = rows[top:start], rows[start:]
-    has_end = re.search(r":[^,]*\d[^,]*$", options.cell_range or "")
     header, body = _without_units(sheet, header, body, columns, values)
-    notes, next_table = [], None
+    body, notes = _in_one_unit(sheet, header, body, columns, values)
+    next_table = None
     if not has_end and (second := _next_table(sheet, header, body, columns, values)):
-        body, next_table = body[:second], int(body[second])
+        body, next_table, footnotes = body[:second], int(body[second]), rows[:0]
     end = len(body) if has_end else _end_of_data(sheet, body, values)
-    if end < len(body):
-        notes.append(
-            Note(
-                "skipped-lines",
-                f"The text from {sheet.place(body[end])} on was taken for footnotes and left out.",
-            )
-        )
+    for row in [*body[end:], *footnotes][:1]:
+        text = f"The text from {sheet.place(row)} on was taken for footnotes and left out."
+        notes.append(Note("skipped-lines", text))
     body = _without_repeats(sheet, body[:end], header[-1], columns)
     if not body.size:
         raise sheet.error("the table has headings but no rows under them", int(header[-1]))
@@ -144,6 +148,14 @@ def _within(sheet: Sheet, address: str | None) -> tuple[Ints, Ints]:
     return rows[(top or 1) - 1 : bottom], columns[(left or 1) - 1 : right]
 
 
+def _series_references(sheet: Sheet, rows: Ints, columns: Ints) -> Flags:
+    """Flag the rows among the headings that give each column's key in a database."""
+    found = np.zeros(len(rows), dtype=bool)
+    for at, row in enumerate(rows[: _MOST_TITLES * bool(columns.size)].tolist()):
+        found[at] = bool(_SERIES.match(sheet.text(row, columns[0])))
+    return found
+
+
 def _used_columns(filled: Flags, wide: Flags) -> Flags:
     """Flag the columns of the wide rows, and one before them that has headings between those."""
     used: Flags = np.count_nonzero(filled[wide], axis=0) > 0
@@ -161,7 +173,9 @@ def _column_kinds(sheet: Sheet, rows: Ints, columns: Ints) -> tuple[Flags, Flags
 
 def _main_heading(sheet: Sheet, rows: Ints, columns: Ints, candidates: Ints) -> int:
     """The first row that spans the table and is not a title that happens to have separators."""
-    for here, following in zip(candidates[:30].tolist(), candidates[1:].tolist(), strict=False):
+    for here, following in zip(
+        candidates[:_MOST_TITLES].tolist(), candidates[1:].tolist(), strict=False
+    ):
         ours, theirs = (
             [text for column in columns[:200] if (text := sheet.text(rows[at], column))]
             for at in (here, following)
@@ -200,11 +214,16 @@ def _header_span(
         return heading, main
     while start < min(len(rows) - 1, main + _MOST_HEADER_ROWS):
         numbers, words = sheet.kinds(rows[[start]], values)
-        worded = words.any() and not numbers.any()
+        texts = [text for column in values[:50] if (text := sheet.text(rows[start], column))]
+        # The unit "(000)" also reads as a number.
+        worded = (words.any() and not numbers.any()) or (bool(texts) and all(map(is_unit, texts)))
         unlabelled = labels.size and not sheet.cells[rows[start], labels].any()
         dated = all(is_period(sheet.text(rows[start], column)) for column in values)
         needed = not _tells_apart(sheet, rows[top:start], values)
         coded = _are_codes_under_labels(sheet, rows[top:start], rows[start], labels, values)
+        coded |= dated and _are_periods_of_measures(
+            sheet, rows[top:start], rows[start], labels, values
+        )
         if not (coded or (unlabelled and worded) or (needed and (worded or dated or unlabelled))):
             break
         start += 1
@@ -230,6 +249,41 @@ def _are_codes_under_labels(
     return has_total and not sheet.kinds(np.array([row]), labels)[0].any()
 
 
+def _are_periods_of_measures(
+    sheet: Sheet, header: Ints, row: int, labels: Ints, values: Ints
+) -> bool:
+    """Whether a row that may be years belongs to the headings, though they do not need it."""
+    if not labels.size or sheet.cells[np.ix_(header, labels)].any():
+        return False
+    is_one_period = len(values) > 1 and len(np.unique(sheet.cells[row, values])) == 1
+    return is_one_period or not sheet.cells[row, labels].any()
+
+
+def _in_one_unit(
+    sheet: Sheet, header: Ints, body: Ints, columns: Ints, values: Ints
+) -> tuple[Ints, list[Note]]:
+    """Drop the rows that follow another unit than the one that ends the headings."""
+    if len(header) < 2 or len(values) < 2 or not body.size:
+        return body, []
+    rows = np.concatenate([header[-1:], body])
+    units, beside = sheet.cells[rows, values[0]], columns[columns != values[0]]
+    is_unit = (units != 0) & ~(sheet.cells != 0)[:, beside][rows].any(axis=1)
+    is_unit[is_unit] = sheet.kinds(rows[is_unit], values[:1])[1][:, 0]
+    if not is_unit[0]:
+        return body, []
+    is_other = units[is_unit][np.cumsum(is_unit) - 1] != units[0]
+    if not is_other.any() or (is_other | is_unit).all():
+        return body, []
+    others = rows[is_other & is_unit]
+    names = listed(dict.fromkeys(sheet.text(row, values[0]) for row in others))
+    text = (
+        f"The rows under {names}, first at {sheet.place(others[0])}, were left out: "
+        f"the table is in '{sheet.text(rows[0], values[0])}'."
+    )
+    note = Note("unused-columns", text, "range", severity=Severity.DOUBT)
+    return rows[~is_other & ~is_unit], [note]
+
+
 def _without_units(
     sheet: Sheet, header: Ints, body: Ints, columns: Ints, values: Ints
 ) -> tuple[Ints, Ints]:
@@ -240,7 +294,10 @@ def _without_units(
     if len(header) == 2 and "value" in named:
         return header[:1], body
     labels = columns[columns < values[0]]
-    is_bare = labels.size and not sheet.cells[body[0], labels].any()
+    texts = [sheet.text(body[0], column) for column in labels.tolist()]
+    # "Year" on a row of its own names the labels, and is not their total.
+    is_bare = texts and all(not text or is_period_heading(text) for text in texts)
+    is_bare = is_bare and not (any(texts) and sheet.cells[np.ix_(header, labels)].any())
     return header, body[1:] if is_bare and not np.any(sheet.kinds(body[:1], values)) else body
 
 
@@ -287,9 +344,23 @@ def _second_table(sheet: Sheet, body: Ints, heading: int, values: Ints) -> int |
     return None
 
 
+def _start_of_metadata(sheet: Sheet, rows: Ints, wide: Flags) -> int:
+    """Return where in `rows` a closing list such as PxWeb's starts: "Updated:", a date, and so on.
+
+    It has one field to a row, and its dates and telephone numbers may stand under the figures.
+    """
+    last = int(np.flatnonzero(wide)[-1])
+    gaps = np.flatnonzero(np.diff(rows[last:]) > 1) + last + 1
+    if not gaps.size:
+        return len(rows)
+    fields = sheet.cells[rows[gaps[0] :][:_MOST_FOOTNOTES]].max(axis=1).tolist()
+    is_listed = any(sheet.texts[at].rstrip().endswith(":") for at in fields)
+    return int(gaps[0]) if is_listed else len(rows)
+
+
 def _end_of_data(sheet: Sheet, body: Ints, values: Ints) -> int:
     end = len(body)
-    for at in range(len(body) - 1, max(len(body) - 200, 0), -1):
+    for at in range(len(body) - 1, max(len(body) - _MOST_FOOTNOTES, 0), -1):
         row = int(body[at])
         first = int((sheet.cells[row] != 0).argmax())
         text = sheet.text(row, first)

@@ -112,6 +112,11 @@ def _check_repeats(entries: Entries, keys: Ints, guesses: Guesses) -> None:
             "rows out; if its labels or headings were miscounted, say how many there are"
         )
         raise entries.origin.error(cause, entry, "range", "omit", "label-columns", "header-rows")
+    if share * len(keys) > 1.5:
+        cause += (
+            ". If the columns were guessed wrongly, name them; the rows may also be respondents"
+        )
+        raise entries.origin.error(cause, entry, "dims", "value", "microdata")
     raise entries.origin.error(cause, entry)
 
 
