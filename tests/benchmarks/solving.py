@@ -1,10 +1,11 @@
 """How good a table each method finds, and how soon: python -m tests.benchmarks.solving [PART ...]
 
-The parts are cases, weights, files, general, castro, kept, reference, improve, scale and
-restart; with none named, all run.
+The parts are cases, weights, files, general, castro, kept, reference, improve, example, scale
+and restart; with none named, all run.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ import numpy as np
 import psutil
 
 import ctagui
+from ctagui.examples import turnover
 from ctagui.formats.jj import write_jj
 from ctagui.problem.problem import Status
 from ctagui.solve.process.events import ClusterFinished, SafeTable, Stage
@@ -58,6 +60,7 @@ BEST_CASTRO = {
     "two5in6": 67.839, "nine5d": 161.22, "nine12": None,
 }  # fmt: skip
 GENERATOR = SHARED / "tools" / "make_general.py"
+ANNEALER = SHARED / "tools" / "anneal_inner.py"
 RUN_HEADINGS = (
     *("cells", "sensitive", "first safe", "within 1% of the last"),
     *("distance at 10 s", "at the end", "bound", "gap", "ended"),
@@ -125,6 +128,16 @@ def generated(case, options, *flags):
         return ctagui.read(path).table
 
 
+def annealed(table):
+    """The distance of an independent annealer's table, or None if that is not safe."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_jj(table, path := Path(folder, "case.jj"))
+        command = [sys.executable, "-B", ANNEALER, path, path.with_suffix(".sol")]
+        cache = os.environ | {"NUMBA_CACHE_DIR": folder}
+        _, distance, faults, *_ = subprocess.check_output(command, text=True, env=cache).split()
+    return float(distance.rstrip(",")) if faults == "0" else None
+
+
 def chosen(names, options):
     return [name for name in names if not options.tables or name in options.tables]
 
@@ -137,7 +150,9 @@ def general(options):
     for weighting, known in BEST_GENERAL.items():
         for case in chosen(known, options):
             table = generated(case, options, "--weights", weighting)
-            best, gap = known[case] if options.seed == 1 else (None, None)
+            best, gap = known[case]
+            if options.seed != 1:
+                best, gap = None if case.startswith("linked") else annealed(table), None
             with PeakMemory() as memory:
                 gap_before = f"{gap:.1%}" if gap else ""
                 report(
@@ -212,6 +227,16 @@ def improve(options):
             row(f"{case}, {len(table):,} cells", name, *figures, steps, f"{run.seconds:.0f} s")
 
 
+def example(options):
+    headings("example", "auto", "fix-and-relax", "ratio")
+    table = turnover().table
+    best, own = (
+        run_protection(table, Settings(method, options.solver, options.seconds)).distance
+        for method in ("auto", "fix-and-relax")
+    )
+    row("turnover", figure(best), figure(own), f"{own / best:.3f}")
+
+
 def scale(options):
     headings("cells", "first safe", "ratio", "gap", "ended", "peak memory, all processes")
     first = None
@@ -270,7 +295,8 @@ def restart(options):
 
 
 def main():
-    functions = cases, weights, files, general, castro, kept, reference, improve, scale, restart
+    functions = cases, weights, files, general, castro, kept, reference, improve, example
+    functions += scale, restart
     parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
