@@ -6,7 +6,6 @@ No function here sees a true value. Each returns an estimate for every cell in `
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array, hstack
 
 from ctagui.arrays import Flags, Floats, Ints
@@ -60,6 +59,9 @@ def by_inversion(known: Known) -> Floats | None:
     free = np.flatnonzero(known.free)
     if len(free) > MOST_CELLS_TO_INVERT:
         return None
+    # It is slow to load and brings a native solver, which the window should start without.
+    from scipy.optimize import LinearConstraint, milp
+
     usual = np.zeros(len(known.published))
     usual[known.sensitive] = as_published(known) - by_directions(known)
     start, matrix = usual[free], known.equations.matrix[:, free]
