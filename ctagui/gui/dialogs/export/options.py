@@ -51,7 +51,7 @@ _ABOUT = {
     "hierarchies and labels are written beside it.",
 }
 _WITH_NOTES = (Format.WORKBOOK, Format.ODS, Format.PX, Format.JSON_STAT)
-_PUBLIC = "For publication: nothing in it shows which cells were changed."
+_PUBLIC = "For publication: no mark in it shows which cells were changed."
 _IN_DOUBT = "Meant for publication, but see the concerns below before you publish it."
 _CONFIDENTIAL = (
     "Confidential: it reveals true values or how they were protected. Do not publish it."

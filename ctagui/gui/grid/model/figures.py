@@ -133,7 +133,9 @@ class Figures:
 
     def strengths(self, cells: Ints) -> Floats:
         """Return each change on a square-root scale, from -1 (large fall) to 1 (large rise)."""
-        changes, shares = self.changes[cells], np.nan_to_num(np.abs(self.relative[cells]), nan=1)
+        # From these cells alone, since each better table of a run would otherwise go through all.
+        changes, sizes = self.changes[cells], np.abs(self.table.values[cells])
+        shares = np.divide(np.abs(changes), sizes, out=np.ones(len(sizes)), where=sizes > 0)
         strengths: Floats = np.sign(changes) * np.sqrt(np.minimum(shares / FULL_FILL, 1))
         return strengths
 
