@@ -1,13 +1,16 @@
 """Checks whether a table's totals equal the sum of their parts, and recomputes them."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.errors import InputError
 from ctagui.limits import MAX_DIGITS
 from ctagui.problem.decimals import decimals_that_fit, from_units, to_units
+from ctagui.problem.equations import Equations
 from ctagui.problem.problem import Status
 from ctagui.table.table import Table
 from ctagui.text.notes import Note
@@ -105,3 +108,15 @@ def _along(table: Table, equation: int) -> str:
     first, second = (table.categories(cell) for cell in table.equations.cells(equation)[:2])
     axis = int(np.flatnonzero(np.not_equal(first, second))[0])
     return f" by {table.dimensions[axis].name}"
+
+
+def summed_upward(table: Table, numbers: NDArray[Any]) -> NDArray[Any]:
+    """Each cell's sum of the inner cells' numbers beneath it; for flags, whether any is set."""
+    if table.listed_sums is not None or table.stored is not None:
+        sums = Equations(table.equations.matrix, np.zeros(len(table.equations)))
+        return sums.summed(numbers.astype(np.int64), 0)
+    # One dimension at a time, which in a large table is far quicker than through its equations.
+    for dimension in table.dimensions:
+        cover = dimension.cover.astype(numbers.dtype, copy=False)
+        numbers = np.asarray(cover @ numbers.reshape(len(dimension), -1)).T
+    return numbers.ravel()

@@ -1,18 +1,15 @@
 """Recomputes the totals above edited cells exactly, and leaves other totals as they are."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ctagui.arrays import Flags, Ints
 from ctagui.errors import InputError
 from ctagui.limits import MAX_DIGITS
 from ctagui.problem.decimals import from_units, to_units
-from ctagui.problem.equations import Equations
 from ctagui.problem.problem import Status
-from ctagui.table.additivity import fitting_decimals
+from ctagui.table.additivity import fitting_decimals, summed_upward
 from ctagui.table.sensitivity.facts import input_marks, with_input_marks
 from ctagui.table.table import Reason, Table
 
@@ -21,7 +18,7 @@ _LARGEST_SUM = 2.0**62
 
 def totals_over(table: Table, cells: Flags) -> Flags:
     """The totals that any of these inner cells counts towards."""
-    above: Flags = (_summed(table, cells) != 0) & table.is_total
+    above: Flags = (summed_upward(table, cells) != 0) & table.is_total
     return above
 
 
@@ -35,7 +32,7 @@ def with_totals(table: Table, totals: Flags) -> Table:
         decimals -= 1
     units = to_units(inner, decimals)
     if table.listed_sums is None:
-        units = _summed(table, units)
+        units = summed_upward(table, units)
     else:
         units = table.listed_sums.summed(units, decimals)
     values = np.where(totals, from_units(units, decimals), table.values)
@@ -59,15 +56,3 @@ def with_filled(table: Table, cells: Ints, filled: Flags) -> Table:
     )
     reasons[refilled[~was_marked]] = Reason.NONE
     return replace(table, status=status, reasons=reasons)
-
-
-def _summed(table: Table, numbers: NDArray[Any]) -> NDArray[Any]:
-    """Each cell's sum of the inner cells' numbers beneath it; for flags, whether any is set."""
-    if table.listed_sums is not None or table.stored is not None:
-        sums = Equations(table.equations.matrix, np.zeros(len(table.equations)))
-        return sums.summed(numbers.astype(np.int64), 0)
-    # One dimension at a time, which in a large table is far quicker than through its equations.
-    for dimension in table.dimensions:
-        cover = dimension.cover.astype(numbers.dtype, copy=False)
-        numbers = np.asarray(cover @ numbers.reshape(len(dimension), -1)).T
-    return numbers.ravel()

@@ -14,16 +14,6 @@ from ctagui.table.table import Table
 Entries: TypeAlias = tuple[Ints, ...]
 
 
-def with_totals(table: Table, units: Ints) -> Ints:
-    """Return the inner cells' units with every total filled in."""
-    if table.stored is not None:
-        return table.equations.summed(units, 0)
-    # Summing a full grid axis by axis spares building its equations.
-    for dimension in table.dimensions:
-        units = np.asarray(dimension.cover @ units.reshape(len(dimension), -1)).T
-    return units.ravel()
-
-
 def rolled_up(
     dimensions: Sequence[Dimension], entries: Entries, merge: Callable[[Entries], Entries]
 ) -> Iterator[Entries]:

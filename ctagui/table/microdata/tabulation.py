@@ -11,8 +11,9 @@ from ctagui.errors import InputError
 from ctagui.limits import MAX_DIGITS
 from ctagui.problem.decimals import decimals_needed, decimals_that_fit, from_units
 from ctagui.problem.problem import Status
+from ctagui.table.additivity import summed_upward
 from ctagui.table.dimension import Dimension
-from ctagui.table.microdata.rollup import Entries, best, largest_by_cell, rolled_up, with_totals
+from ctagui.table.microdata.rollup import Entries, best, largest_by_cell, rolled_up
 from ctagui.table.policy import Policy
 from ctagui.table.sensitivity import facts
 from ctagui.table.sensitivity.notation import parse_rules
@@ -98,7 +99,7 @@ def cell_sums(
     decimals = _fitting(amounts, wanted)
     units = amounts * 10.0**decimals
     inner = np.bincount(cells, np.rint(units) if decimals == wanted else units, len(table))
-    sums = from_units(with_totals(table, np.rint(inner).astype(np.int64)), decimals)
+    sums = from_units(summed_upward(table, np.rint(inner).astype(np.int64)), decimals)
     return sums, min(decimals, decimals_needed(sums))
 
 
