@@ -27,7 +27,9 @@ UNUSED_MODULES = [
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools"),
     *("pyarrow.acero", "pyarrow.dataset", "pyarrow.flight", "pyarrow.substrait"),
     *("pyarrow._azurefs", "pyarrow._gcsfs", "pyarrow._hdfs", "pyarrow._s3fs"),
-    *("distutils", "readline", "sqlite3", "tkinter", "ssl", "_ssl", "_hashlib"),
+    *("distutils", "readline", "sqlite3", "tkinter", "_hashlib"),
+    # Arrow cannot be imported without these on Linux.
+    *(() if sys.platform == "linux" else ("ssl", "_ssl")),
     # pandas and others import whatever they find, such as polars and the test tools.
     *foreign_modules(),
 ]

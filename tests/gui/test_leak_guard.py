@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from tests.windows import not_under_wine
+
 ROOT = Path(__file__).resolve().parents[2]
 CARELESS_TESTS = """
 import subprocess, sys, threading
@@ -48,6 +50,7 @@ def test_tidy(qtbot):
 """
 
 
+@not_under_wine("does not tell psutil the name of a process")
 def test_warnings_and_leaks_fail_the_test_that_causes_them(pytester):
     path = pytester.makepyfile(test_careless=CARELESS_TESTS)
     result = pytester.runpytest_subprocess("-c", ROOT / "pyproject.toml", "--rootdir", ".", path)
