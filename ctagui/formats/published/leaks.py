@@ -8,6 +8,7 @@ import numpy as np
 
 from ctagui.arrays import Flags, Floats, Ints
 from ctagui.formats.published.matcher import Entries, Matcher
+from ctagui.formats.spreadsheet.placement import Placement
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.source.xlsx import read_appearances
 from ctagui.formats.spreadsheet.vocabulary import role_of
@@ -90,7 +91,9 @@ class LeakDetector:
         # One sensitive cell's true value is enough, if chance would seldom give any of them.
         return bool((odds - np.log10(max(len(secrets), 1)) >= 2).any())
 
-    def in_appearance(self, path: Path, read: Sequence[tuple[Sheet, Entries]]) -> Iterator[str]:
+    def in_appearance(
+        self, path: Path, read: Sequence[tuple[Sheet, Entries | Placement]]
+    ) -> Iterator[str]:
         """The comments, fills and font colours of a workbook that single out sensitive cells."""
         if sum(sheet.cells.size for sheet, _ in read) > _MOST_STYLED_FIELDS:
             return

@@ -1,5 +1,6 @@
 """A published CSV file or workbook, matched to the table by its codes or labels."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -28,6 +29,7 @@ from ctagui.formats.published.result import ResultFile
 from ctagui.formats.reader import read_project
 from ctagui.formats.registry import WORKBOOK_SUFFIXES
 from ctagui.formats.sol import read_sol
+from ctagui.formats.spreadsheet.placement import find_placements
 from ctagui.formats.spreadsheet.source.loader import load_file
 from ctagui.formats.spreadsheet.source.sheet import Sheet
 from ctagui.formats.spreadsheet.source.workbook import read_worksheets
@@ -199,8 +201,13 @@ def _read_like_input(path: Path, job: Job, codes: list[Codes]) -> ResultFile | N
     note = Note(
         "partly-checked", f"{path.name} was read as the input was. The rest of it was not checked."
     )
-    leaks = tuple(f"the file {what}" for what, is_held in held.items() if is_held)
-    return ResultFile(adjusted.ravel(), (note,), leaks)
+    leaks = [f"the file {what}" for what, is_held in held.items() if is_held]
+    if content_suffix(path) in (".xlsx", ".xlsm"):
+        with contextlib.suppress(InputError):
+            placed = find_placements(replace(job, reading=options.to_json(), sources=(path,)))
+            detector = LeakDetector(job.table, adjusted.ravel())
+            leaks += detector.in_appearance(path, [(one.sheet, one) for one in placed])
+    return ResultFile(adjusted.ravel(), (note,), tuple(leaks))
 
 
 def _gaps(table: Table, found: ResultFile) -> int:

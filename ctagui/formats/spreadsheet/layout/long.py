@@ -152,6 +152,9 @@ def _guess_value(
     elif "frequency" in roles and not amounts:
         return {"value": roles["frequency"]}
     if not (candidates := amounts or numeric[-1:]):
+        if columns.region.numeric[0] and 0 not in taken:
+            cause = f"only the first column, '{columns.headings[0]}', has numbers; name the values"
+            raise columns.sheet.error(cause, see="value")
         raise columns.sheet.error(
             f"none of the columns {listed(columns.headings)} has numbers; name the values",
             see="value",

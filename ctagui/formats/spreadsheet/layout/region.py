@@ -15,6 +15,7 @@ from ctagui.text.notes import Note, Severity
 from ctagui.text.number_parser import is_number
 
 _SAMPLE_CELLS = 20_000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 _MOST_HEADER_ROWS = 6
 _MOST_TITLES = 30
 _MOST_FOOTNOTES = 200
@@ -166,8 +167,10 @@ def _used_columns(filled: Flags, wide: Flags) -> Flags:
 
 
 def _column_kinds(sheet: Sheet, rows: Ints, columns: Ints) -> tuple[Flags, Flags]:
-    step = -(-len(rows) // max(_SAMPLE_CELLS // len(columns), 20)) or 1
-    numbers, words = (kind.sum(axis=0) for kind in sheet.kinds(rows[::step], columns))
+    if len(rows) > (count := max(_SAMPLE_CELLS // len(columns), 20)):
+        # Even steps could keep in time with the blocks, and meet their headings only.
+        rows = rows[(np.arange(count) * _GOLDEN_RATIO % 1 * len(rows)).astype(np.int64)]
+    numbers, words = (kind.sum(axis=0) for kind in sheet.kinds(rows, columns))
     return (numbers > 0) & (numbers >= words), words > numbers
 
 

@@ -24,6 +24,7 @@ from ctagui.formats.registry import WORKBOOK_SUFFIXES
 from ctagui.formats.spreadsheet.layout.layers import ALL_SHEETS, is_a_layer, stack_layers
 from ctagui.formats.spreadsheet.source.delimited import read_delimited
 from ctagui.formats.spreadsheet.source.sheet import Sheet
+from ctagui.formats.spreadsheet.source.statcan import statcan_sheet
 from ctagui.formats.spreadsheet.source.workbook import (
     read_worksheet,
     read_worksheets,
@@ -81,6 +82,8 @@ def _recognised(sheet: Sheet) -> Sheet | Cube:
         corner = next((at for at in filled if "\\" in sheet.text(top, at)), filled[0])
         if cube := sdmx_cube(sheet, top, filled[0]) or eurostat_cube(sheet, top, corner):
             return cube
+    if wide and (canadian := statcan_sheet(sheet)):
+        return canadian
     headings = [sheet.text(top, column) for top, filled in wide[:1] for column in filled]
     periods = {name: NO_TOTAL for name in headings if name.casefold() in _STATLINE_PERIODS}
     if periods and not any(map(is_period, headings)) and not any(map(is_total_word, headings)):

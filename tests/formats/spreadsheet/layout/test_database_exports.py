@@ -1,12 +1,16 @@
 """Tables as the offices' databases export them: with rows of periods, units and metadata."""
 
+from itertools import product
+
 import openpyxl
 import pytest
+from openpyxl.comments import Comment
+from openpyxl.styles import PatternFill
 
 import ctagui
 from ctagui.errors import InputError
 from ctagui.table.additivity import discrepancies
-from tests.sheets import parents, read, value, workbook
+from tests.sheets import parents, read, sensitive_count, value, workbook
 
 METADATA = [
     [],
@@ -162,3 +166,56 @@ def test_a_few_repeated_cells_are_refused_with_a_choice(tmp_path):
     with pytest.raises(InputError, match="occurs twice") as caught:
         read(tmp_path, f"area,value\n{rows}")
     assert "microdata" in caught.value.see
+
+
+@pytest.mark.parametrize("kind", ["fill", "comment"])
+def test_check_sees_a_mark_that_was_added_to_the_own_layout(tmp_path, kind):
+    job = read(tmp_path, MIXED, frequency="value", rules=("FREQ(410,5)",))
+    ctagui.write(ctagui.protect(job), path := tmp_path / "safe.xlsx", layout="input")
+    assert not ctagui.audit(job, path).concerns
+    book = openpyxl.load_workbook(path)
+    marks = {"fill": PatternFill("solid", fgColor="FFFF00"), "comment": Comment("changed", "")}
+    setattr(book.active["B4"], kind, marks[kind])
+    book.save(path)
+    [concern] = ctagui.audit(job, path).concerns
+    assert "show which cells are sensitive" in concern
+
+
+def test_blocks_in_step_with_the_sampled_rows(tmp_path):
+    years = ",".join(map(str, range(1900, 2000)))
+    lines = ["," + ",".join(f"Kind {kind}" + "," * 99 for kind in range(10)), f",{years}" * 10]
+    for area in range(20):
+        lines += [f"Area {area}", *(f"  {part}" + ",3" * 1000 for part in ("Crops", "Meat"))]
+    table = read(tmp_path, "\n".join(["Output", *lines]) + "\n").table
+    assert value(table, "Total", "Total", "Kind 4", "1950") == 120
+
+
+def statcan(unit="Dollars", status="A"):
+    lines = [
+        (
+            "REF_DATE,GEO,DGUID,Industry,UOM,UOM_ID,SCALAR_FACTOR,SCALAR_ID,VECTOR,COORDINATE,VALUE,"
+            "STATUS,SYMBOL,TERMINATED,DECIMALS"
+        )
+    ]
+    for year in (2022, 2023):
+        for at, (area, trade) in enumerate(product(("East", "West"), ("Fish", "Timber"))):
+            about = f"{unit if at else 'Dollars'},81,units,0,v{at},1.{at}"
+            figure = f"{10**at + year % 2},{status if at == 1 else ''},,{'t' * (at == 2)},0"
+            lines.append(f"{year},{area},G{area},{trade},{about},{figure}")
+    return "\n".join(lines) + "\n"
+
+
+def test_columns_about_a_series_are_no_dimensions(tmp_path):
+    job = read(tmp_path, statcan())
+    assert [one.name for one in job.table.dimensions] == ["REF_DATE", "GEO", "Industry"]
+    assert (value(job.table, "2023", "Total", "Total"), sensitive_count(job.table)) == (1115, 0)
+    assert not any("different units" in note for note in job.notes)
+    assert any("different units" in note for note in read(tmp_path, statcan("Percent")).notes)
+    assert sensitive_count(read(tmp_path, statcan(status="x")).table) == 2
+
+
+def test_figures_in_the_first_column_must_be_named(tmp_path):
+    text = "people,sex,area\n41,m,East\n27,f,East\n12,m,West\n19,f,West\n"
+    with pytest.raises(InputError, match="only the first column, 'people', has numbers"):
+        read(tmp_path, text)
+    assert value(read(tmp_path, text, value="people").table, "Total", "Total") == 99
