@@ -12,7 +12,7 @@ from ctagui.project.formulation import build_problem
 from ctagui.table.sensitivity.notation import Rule
 from ctagui.table.sensitivity.rules import thaw
 from ctagui.table.table import Table
-from ctagui.text.number_format import format_number
+from ctagui.text.number_format import PLAIN, format_number
 
 _LISTED_CELLS = 20
 
@@ -24,7 +24,7 @@ def explain_cells(
     problem, lines = build_problem(table), []
     for cell in conflict.unprotectable:
         sides = [
-            f"{verb} by {format_number(levels[cell])}"
+            f"{verb} by {PLAIN.rough(levels[cell])}"
             for verb, levels in (("fall", problem.lpl), ("rise", problem.upl))
             if levels[cell] > 0
         ]
@@ -36,7 +36,7 @@ def explain_cells(
             continue
         if problem.status[cell] == Status.FROZEN:
             frozen = "is frozen" if table.status[cell] == Status.FROZEN else "is a total kept"
-            obstacle = f"{frozen} at {format_number(table.values[cell])}"
+            obstacle = f"{frozen} at {format_number(problem.rounded[cell])}"
         elif relaxation.value > problem.upper[cell]:
             obstacle = f"may not rise above {format_number(problem.upper[cell])}"
         elif relaxation.value < problem.lower[cell]:
