@@ -51,3 +51,9 @@ def region_by_size():
     size = Dimension.flat("Size", ["Small", "Medium", "Large"])
     table = filled([region, size], [[120, 340, 560], [75, 410, 230], [310, 95, 880], [45, 60, 150]])
     return marked(marked(table, ("Hill", "Small"), 18), ("Port", "Large"), 90, 130)
+
+
+def in_multiples(base, cells, level):
+    """One dimension whose values are all multiples of `base`; the first is sensitive."""
+    firms = Dimension.flat("Firm", [f"F{n}" for n in range(cells)])
+    return marked(filled([firms], base * np.arange(20, 20 + cells)), ("F0",), level)

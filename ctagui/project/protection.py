@@ -19,7 +19,7 @@ from ctagui.project.linking.joint_problem import JointProblem, join
 from ctagui.project.linking.release import Release
 from ctagui.project.margins import draw_margins, key_of
 from ctagui.project.run import Run
-from ctagui.project.run_notes import unmet_wishes
+from ctagui.project.run_notes import result_notes
 from ctagui.project.wishes import Wishes, solve_with_wishes
 from ctagui.solve.outcome import Outcome
 from ctagui.solve.process.events import ClusterStarted, Event
@@ -93,8 +93,8 @@ def protect_release(
             partners=tuple(other.name for other in jobs if other is not job),
             key=key,
         )
-        unmet = unmet_wishes(run, wishes.margins[joint.cells[index]])
-        runs.append(replace(run, notes=(*notes[index], *outcome.notes, *unmet)))
+        own = result_notes(run, wishes.margins[joint.cells[index]])
+        runs.append(replace(run, notes=(*notes[index], *outcome.notes, *own)))
         if run.adjusted is not None and not audit(runs[-1].problem, run.adjusted).safe:
             raise SolverError(f"the result for {job.name or 'the table'} failed the audit")
     return runs

@@ -1,29 +1,66 @@
-"""Notes on the wishes that a run could not meet: directions, margins and the main totals."""
+"""Notes on a run's result: what its figures give away, and the wishes that it could not meet."""
+
+import math
 
 import numpy as np
 
 from ctagui.arrays import Floats
 from ctagui.problem.audit import audit
+from ctagui.problem.decimals import to_units
 from ctagui.problem.problem import Status
 from ctagui.project.formulation import top_totals
 from ctagui.project.run import Run
 from ctagui.project.wishes import with_margins
+from ctagui.solve.process.events import ClusterFinished, Stage
 from ctagui.table.sensitivity.facts import PREVIOUS_DIRECTION
-from ctagui.text.notes import Note
+from ctagui.text.notes import Note, Severity
 from ctagui.text.number_format import PLAIN
 
+RELAXING_STAGE = "Fix-and-relax"
 _NAMED_CELLS = 5
 _VISIBLE_CHANGE = 1e-6
+# Against a common base by accident. That takes 13 inner cells for a base of 5, and 5 for 100.
+_LEAST_ODDS = 1e8
 
 
-def unmet_wishes(run: Run, margins: Floats) -> list[Note]:
+def result_notes(run: Run, margins: Floats) -> list[Note]:
     if run.adjusted is None:
         return []
     return [
+        *broken_rounding(run),
         *_turned_cells(run, run.adjusted),
         *_short_margins(run, run.adjusted, margins),
         *_moved_totals(run),
+        *_hurried_steps(run),
     ]
+
+
+def broken_rounding(run: Run) -> list[Note]:
+    """A note if all true values are multiples of one base, and some adjusted ones are not."""
+    if run.adjusted is None:
+        return []
+    table, decimals = run.table, run.problem.decimals
+    units = to_units(run.problem.rounded, decimals)
+    base = int(np.gcd.reduce(units))
+    # Totals are multiples because their parts are, and one cell alone is its own base.
+    witnesses = np.count_nonzero(units[~table.is_total]) - 1
+    if base < 2 or witnesses * math.log(base) < math.log(_LEAST_ODDS):
+        return []
+    telling = np.flatnonzero(to_units(run.adjusted, decimals) % base)
+    if not telling.size:
+        return []
+    step = PLAIN.number(base / 10**decimals)
+    count = PLAIN.counted(len(telling), "changed cell")
+    remedy = (
+        "Publish no more decimals than the input has"
+        if decimals > table.decimals
+        else f"Protect the unrounded table, or this one in units of {step}"
+    )
+    text = (
+        f"Every true value is a multiple of {step}, so readers can tell that a figure was changed "
+        f"if it is not one. That gives away {count}. {remedy}."
+    )
+    return [Note("broken-rounding", text, severity=Severity.DOUBT, cells=telling.tolist())]
 
 
 def _turned_cells(run: Run, adjusted: Floats) -> list[Note]:
@@ -64,3 +101,19 @@ def _moved_totals(run: Run) -> list[Note]:
     rest = f" and {len(moved) - len(named):,} more, by less" if moved[_NAMED_CELLS:] else ""
     text = f"These main totals moved: {', '.join(named)}{rest}."
     return [Note("moved-totals", text, cells=moved)] if moved else []
+
+
+def _hurried_steps(run: Run) -> list[Note]:
+    """Whoever compares methods must not take `auto`'s first table for fix-and-relax's."""
+    stage, states = "", {}
+    for event in run.events:
+        if isinstance(event, Stage):
+            stage = event.name
+        elif isinstance(event, ClusterFinished) and stage == RELAXING_STAGE:
+            states[event.step] = event.state
+    hurried = list(states.values()).count("timeout")
+    text = (
+        f"Fix-and-relax ran out of time in {PLAIN.counted(hurried, 'step')}, so the result may owe "
+        "more to the first safe table than to that method. To judge the method, allow more time."
+    )
+    return [Note("hurried-steps", text, "time-limit")] if hurried else []

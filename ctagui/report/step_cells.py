@@ -7,11 +7,9 @@ import numpy as np
 
 from ctagui.arrays import Codes
 from ctagui.problem.problem import Status
+from ctagui.project.run_notes import RELAXING_STAGE
 from ctagui.report.run_progress import Step
 from ctagui.table.table import Table
-
-# Only in this stage are the directions of the later clusters left open.
-_RELAXING_STAGE = "Fix-and-relax"
 
 
 class Part(IntEnum):
@@ -30,7 +28,8 @@ def parts_in_step(steps: Sequence[Step], at: int, table: Table, member: int) -> 
     step = steps[at]
     if member >= len(step.members):
         return None
-    is_relaxing = step.stage == _RELAXING_STAGE
+    # Only in this stage are the directions of the later clusters left open.
+    is_relaxing = step.stage == RELAXING_STAGE
     others = Part.RELAXED if is_relaxing else Part.FIXED
     parts = np.where(table.status == Status.SENSITIVE, others, Part.NONE).astype(np.int8)
     for earlier in steps[:at] if is_relaxing else ():

@@ -13,7 +13,7 @@ from ctagui.report import export as writing
 from ctagui.report.export import Format
 from ctagui.table.table import Table
 from tests import runs
-from tests.tables import marked, region_by_size
+from tests.tables import in_multiples, marked, region_by_size
 
 OFFERED = [format_ for format_ in Format if format_ is not Format.PROJECT]
 
@@ -171,3 +171,12 @@ def test_the_default_footnote_is_not_shown_while_nothing_is_marked(open_dialog):
     dialog.reject()
     assert not session.is_modified
     assert open_dialog(runs.regions())[0].options.footnote.toPlainText()
+
+
+def test_a_rounded_input_is_not_said_to_hide_its_changes(open_dialog):
+    dialog, _ = open_dialog(runs.protected(in_multiples(10, 12, level=13)))
+    notice = dialog.options.notice
+    assert "multiple of 10" in notice.text() and notice.property("role") == "warning"
+    assert dialog.export_button.isEnabled()
+    dialog.choices[Format.SOL].click()
+    assert notice.text().startswith("Confidential")

@@ -35,6 +35,7 @@ from ctagui.gui.widgets import (
     set_message,
 )
 from ctagui.project.project import Project
+from ctagui.project.run_notes import broken_rounding
 from ctagui.report.export import Export, Format, check_exports
 from ctagui.report.publication.layout import Layout
 from ctagui.text.lists import listed
@@ -74,6 +75,7 @@ class ExportDialog(QDialog):
         self.scope = new_box({True: f"All {len(session.jobs)} tables", False: "This table only"})
         self.scope.setAccessibleName("Which tables")
         self.lock = QCheckBox("&Mark as published, so that later tables keep these figures")
+        self._giveaway = ""
         self._may_replace: set[Path] = set()
         self._folder = self._opened()[0].parent if self._opened() else last_folder()
         self.choices = {
@@ -181,6 +183,7 @@ class ExportDialog(QDialog):
     def _offer_formats(self) -> None:
         runs = [self._session.jobs[index].current_run for index in self._indices()]
         is_safe = all(run and run.status == "safe" for run in runs)
+        self._giveaway = self._find_giveaway()
         met = {"table": True, "run": all(runs), "safe run": is_safe}
         for format_, choice in self.choices.items():
             choice.setEnabled(met[format_.needs])
@@ -188,6 +191,14 @@ class ExportDialog(QDialog):
         # Even when it cannot be written: a confidential file is only ever the user's own choice.
         self.choices[self._format].setChecked(True)
         self._reset_form()
+
+    def _find_giveaway(self) -> str:
+        """Return the first note on figures that show that they were changed, or ""."""
+        jobs = [self._session.jobs[index] for index in self._indices()]
+        for job in jobs:
+            if job.current_run and (notes := broken_rounding(job.current_run)):
+                return f"{job.name}: {notes[0]}" if jobs[1:] else notes[0]
+        return ""
 
     def _format_chosen(self, checked: bool) -> None:
         if not checked:
@@ -213,7 +224,7 @@ class ExportDialog(QDialog):
         is_offered = self.choices[self._format].isEnabled()
         concerns = self._concerns_to_accept() if is_offered else []
         self.concerns.setText("\n".join(map(sentence, concerns)))
-        self.options.show_notice(bool(concerns))
+        self.options.show_notice(bool(concerns), self._giveaway)
         for widget in (self._concerns_area, self.acceptance):
             widget.setVisible(bool(concerns))
         is_accepted = not concerns or self.acceptance.isChecked()

@@ -125,8 +125,10 @@ class ExportOptions(QWidget):
                 self.argus_kind.addItem(text, kind)
         self._refresh()
 
-    def show_notice(self, has_concerns: bool) -> None:
-        doubt = _CONFIDENTIAL if self._format.is_confidential else _IN_DOUBT * has_concerns
+    def show_notice(self, has_concerns: bool, giveaway: str) -> None:
+        """`giveaway` says how the figures themselves show which were changed, if they do."""
+        doubt = f"{_IN_DOUBT * has_concerns} {giveaway}".strip()
+        doubt = _CONFIDENTIAL if self._format.is_confidential else doubt
         self.notice.setText(doubt or _PUBLIC)
         set_role(self.notice, "warning" if doubt else "good")
 
