@@ -175,3 +175,19 @@ def test_a_note_on_an_added_total_comes_first(open_dialog, tmp_path):
         written(tmp_path, "Area,2021,2022\nHolm,10,20\nBay,3,4\n\nSource: made up")
     )
     assert "they are periods" in dialog.notes.text().splitlines()[0]
+
+
+@pytest.mark.parametrize("text", [RECORDS, "region,sales\nN,1.5\nN,2\nN,4\nS,8\nS,1\n"])
+def test_a_note_points_only_to_a_control_that_is_shown(tmp_path, open_dialog, text):
+    dialog = open_dialog(written(tmp_path, text))
+    [line] = (line for line in dialog.notes.text().splitlines() if "for the values" in line)
+    assert not dialog.choices.measure.isVisible()
+    assert line.endswith("See “Columns”.")
+    assert dialog.choices.worded("No.", ["sheet", "keep", "range"]) == "No. See “Range”."
+
+
+def test_the_preview_cuts_no_figure_short(tmp_path, open_dialog):
+    view = open_dialog(written(tmp_path, "Region,value\nA,123456789012.125\nB,2\n")).table_view
+    total = view.model().index(0, 1).data()
+    assert total == "123,456,789,014.125"
+    assert view.columnWidth(1) >= view.sizeHintForColumn(1) > 130

@@ -192,7 +192,8 @@ class ImportDialog(QDialog):
         # Only a few lines are in sight, and a wrong total does the most harm.
         rest.sort(key=lambda note: getattr(note, "kind", "") not in _ABOUT_TOTALS)
         for label, listed in ((self.unapplied, grave), (self.notes, rest)):
-            label.setText("\n".join(sentence(note, self.choices.flags) for note in listed))
+            parts = ((n.text, n.see) if isinstance(n, Note) else (n, ()) for n in listed)
+            label.setText("\n".join(self.choices.worded(*part) for part in parts))
         if grave:
             self.unapplied.setText(f"{self.unapplied.text()} Give it its role under “Columns”.")
         self.unapplied.setVisible(bool(grave))
@@ -202,7 +203,7 @@ class ImportDialog(QDialog):
         cause = error.text.removeprefix(self._path.name).lstrip(",: ")
         if "range" in error.see and self.choices.table.currentData() == "":
             return f"{sentence(cause)} See “Which table”."
-        return sentence(InputError(cause, see=error.see), self.choices.flags)
+        return self.choices.worded(cause, error.see)
 
     def _say(self, text: str, role: str) -> None:
         set_message(self.message, text, role)

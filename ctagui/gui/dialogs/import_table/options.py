@@ -1,5 +1,6 @@
 """The left side of the import dialog: every choice, each showing the guess until it is made."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ from ctagui.formats.registry import WORKBOOK_SUFFIXES
 from ctagui.formats.spreadsheet.attempt import Attempt
 from ctagui.formats.spreadsheet.layout.layers import ALL_SHEETS
 from ctagui.gui.dialogs.import_table.columns import ColumnRoles, Hierarchies
+from ctagui.gui.messages import sentence
 from ctagui.gui.widgets import choice_labels, fill, new_box, option_range, plain_label
 from ctagui.options import BY_FLAG
+from ctagui.text.notes import Note
 
 _LAYOUTS = choice_labels("layout") | {"microdata": "A row for each respondent"}
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"}
@@ -37,9 +40,6 @@ _ENCODINGS = _GUESS | {
 class Choices(QWidget):
     """The form of reading options. Only those that the user has touched are set.
 
-    Attributes:
-        flags: The options that have a control here.
-
     Signals:
         changed(): The user has made a choice.
     """
@@ -53,7 +53,7 @@ class Choices(QWidget):
         self._picked: dict[QComboBox, str | None] = {}
         self._is_workbook = content_suffix(path) in WORKBOOK_SUFFIXES
         self._guessed_layout = "long"
-        self.flags = {"microdata", "dims", "hierarchy"}
+        self._controls: dict[str, QWidget] = {}
         form.addRow(plain_label("Table", "heading"))
         self.sheet = self._add_box("sheet", "S", reshapes=True)
         self.table = new_box()
@@ -80,6 +80,11 @@ class Choices(QWidget):
         self._titles = {
             self.columns: self._add_section(BY_FLAG["dims"].label, self.columns),
             self.hierarchies: self._add_section(BY_FLAG["hierarchy"].label, self.hierarchies),
+        }
+        self._controls |= {
+            "microdata": self.layout_kind,
+            "dims": self.columns,
+            "hierarchy": self.hierarchies,
         }
         self._add_section("Text and numbers")
         self.total = self._add_text("total", "T", "The code that totals have")
@@ -161,6 +166,14 @@ class Choices(QWidget):
         self.hierarchies.present(guesses)
         self._show_rows(choices.layout == "grid", bool(guesses.measures), self.sheet.count())
 
+    def worded(self, text: str, see: Iterable[str]) -> str:
+        """Return the text as a sentence that points to those answers that have a control shown."""
+        shown = {flag for flag, control in self._controls.items() if not control.isHidden()}
+        # Without a box of their own, the values are one of the columns' roles.
+        flags = (answer.partition(" ")[0] for answer in see)
+        answers = ("dims" if flag == "value" and flag not in shown else flag for flag in flags)
+        return sentence(Note("", text, *answers), shown)
+
     def _show_rows(self, is_grid: bool, has_measures: bool, sheets: int) -> None:
         shown: dict[QWidget, bool] = {
             self.sheet: sheets > 1,
@@ -203,7 +216,7 @@ class Choices(QWidget):
             self._picked[box] = box.currentData()
 
     def _add_option(self, flag: str, access_key: str, field: QWidget) -> None:
-        self.flags.add(flag)
+        self._controls[flag] = field
         self._add_labelled(BY_FLAG[flag].label.replace(access_key, f"&{access_key}", 1), field)
 
     def _add_labelled(self, label: str, field: QWidget) -> None:

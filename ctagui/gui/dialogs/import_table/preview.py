@@ -143,8 +143,11 @@ class Preview(QTableView):
         self._shown = model
         for column in range(min(model.shape[1], _FITTED_COLUMNS) if model else 0):
             hint = self.horizontalHeader().sectionSizeHint(column)
-            width = max(self.sizeHintForColumn(column) + 12, hint, 56)
-            self.setColumnWidth(column, min(width, _WIDEST // 2 if column else _WIDEST))
+            contents = self.sizeHintForColumn(column) + 12
+            width = min(max(contents, hint, 56), _WIDEST // 2 if column else _WIDEST)
+            # Text may be cut short, but not the table's figures.
+            is_figures = column and isinstance(model, TableModel)
+            self.setColumnWidth(column, max(width, contents) if is_figures else width)
         self.doItemsLayout()
         for bar, place in places:
             bar.setValue(place if same else 0)
