@@ -29,7 +29,7 @@ def usefulness(runs: Sequence[Run], numbers: NumberFormat = PLAIN) -> str:
     share = "All" if steady == cells else f"{100 * steady // cells}% of"
     return (
         f"{share} other cells changed by less than {NOTICEABLE:.0%}; the largest change is "
-        f"{numbers.percent(worst.largest, None)}, in {run.table.cell_name(worst.largest_cell)}"
+        f"{_largest(worst.largest, numbers)}, in {run.table.cell_name(worst.largest_cell)}"
     )
 
 
@@ -57,6 +57,15 @@ def accuracy_paragraph(run: Run) -> str:
             "unadjusted value."
         )
     return text + " Figures that rest on few respondents may differ by more."
+
+
+def _largest(change: float, numbers: NumberFormat) -> str:
+    """The change in percent, with the decimals that keep "less than 5%" from reading 5.00%."""
+    if change < NOTICEABLE <= round(change, 4):
+        for decimals in range(3, 10):
+            if round(change, decimals + 2) < NOTICEABLE:
+                return numbers.percent(change, decimals)
+    return numbers.percent(change, None)
 
 
 def _measured(run: Run) -> Usefulness:

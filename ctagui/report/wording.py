@@ -105,7 +105,7 @@ def closeness(gap: float | None, numbers: NumberFormat = PLAIN) -> str:
         return "it is not known whether more search would lower the distance"
     if gap < 1e-9:
         return "no search can lower the distance"
-    doubt = " (a loose limit: the real gain may be far less)" if gap > _LOOSE_GAP else ""
+    doubt = ", perhaps by far less" if gap > _LOOSE_GAP else ""
     return f"more search could lower the distance by {numbers.gap(gap)} at most{doubt}"
 
 

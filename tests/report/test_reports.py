@@ -9,8 +9,12 @@ import pytest
 
 from ctagui.problem.conflict import Conflict, Relaxation
 from ctagui.report.export import Format
+from ctagui.report.usefulness import usefulness
 from ctagui.report.wording import closeness
+from ctagui.table.dimension import Dimension
+from ctagui.table.policy import Policy
 from tests import runs
+from tests.tables import filled, marked
 
 
 def html_of(job, tmp_path):
@@ -75,8 +79,23 @@ def test_a_sol_file_has_four_columns_and_every_digit(tmp_path):
         (0.008, "by 0.8%"),
         (0.00801, "by 0.9%"),
         (1e-6, "by 0.01%"),
-        (0.2, "loose"),
+        (0.2, "by 20% at most, perhaps by far less"),
     ],
 )
 def test_a_gap_is_never_understated(gap, words):
     assert words in closeness(gap)
+
+
+def test_a_change_of_less_than_five_percent_is_not_printed_as_five():
+    table = filled([Dimension.flat("Firm", ["A", "B"])], [50_000, 100_000])
+    job = runs.protected(replace(marked(table, ("A",), 4999), policy=Policy(keep_totals=0)))
+    assert "less than 5%; the largest change is 4.999%, in B" in usefulness(job.runs)
+
+
+def test_an_explanation_has_no_more_decimals_than_help(tmp_path):
+    table = filled([Dimension.flat("Firm", ["A", "B"])], [1366.05347969, np.nan])
+    table = marked(table, ("A",), 204.9080219535)
+    job = runs.protected(replace(table, policy=Policy(keep_totals=0, decimals=0)))
+    text = html_of(job, tmp_path)
+    assert "fall by 204.908 or rise by 204.908." in text
+    assert "kept at 1,366;" in text

@@ -5,6 +5,8 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from ctagui.errors import InputError
 from ctagui.examples import farmland, turnover
@@ -69,6 +71,10 @@ def test_a_step_shows_its_fixed_current_and_relaxed_cells(user):
     assert np.array_equal(second == Part.FIXED, first == Part.CURRENT)
     assert np.array_equal(second != Part.NONE, table.status == Status.SENSITIVE)
     assert {"Fixed", "Current", "Relaxed"} <= user.bench.grid.legend.entries().keys()
+    QTest.keyClick(panel.focusWidget(), Qt.Key.Key_Escape)
+    assert user.session.step_parts is None
+    user.click_row(panel.steps, rows[0])
+    assert user.session.step_parts is not None
     user.bench.bring_up(user.bench.changes)
     assert user.session.step_parts is None
 

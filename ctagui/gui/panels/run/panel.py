@@ -1,7 +1,8 @@
 """The Run tab: the progress of a run, and then its result."""
 
 import numpy as np
-from PySide6.QtGui import QHideEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
 from ctagui.gui.numbers import LOCAL, counted, format_number, format_rough
@@ -19,7 +20,8 @@ from ctagui.report.step_cells import parts_in_step
 _COLUMNS = (
     Column(
         "Step",
-        "The sensitive cells are settled one cluster at a time. Click a step to see its cells",
+        "The sensitive cells are settled one cluster at a time. Click a step to see its cells, "
+        "and press Esc to see the changes again",
         numeric=False,
     ),
     Column("Cells", "The sensitive cells whose direction this step decides, if any"),
@@ -65,6 +67,12 @@ class RunPanel(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         super().hideEvent(event)
         self.steps.clearSelection()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.steps.clearSelection()
+        else:
+            super().keyPressEvent(event)
 
     def _begin(self) -> None:
         self.steps.show_rows([])
@@ -166,6 +174,7 @@ class RunPanel(QWidget):
         steps = self._progress.steps
         if begun := [at for at, step in enumerate(steps) if step.members and step.began <= seconds]:
             self.steps.selectRow(begun[-1])
+            self.steps.setFocus()
 
     def _light_step(self) -> None:
         """Mark on the grid the cells of the selected step, or else of the one being solved."""
