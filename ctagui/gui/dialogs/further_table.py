@@ -36,7 +36,6 @@ class FurtherTableDialog(QDialog):
         self._task: Task | None = None
         self.data_file = FileField("Microdata", "*")
         self.variables, self.dims = QListWidget(), QLineEdit()
-        self.variables.setSpacing(2)
         self.message = plain_label(wrap=True)
         buttons = DialogButtons(self, "Add table")
         self.add_button = buttons.main

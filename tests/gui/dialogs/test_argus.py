@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStyle
 
 from ctagui.gui.dialogs.argus import ArgusDialog, wants_dialog
 from tests.argus_files import change, write_files
@@ -73,3 +74,12 @@ def test_a_failed_read_leaves_the_dialog_open_for_another_try(qtbot, folder):
     assert "firms.asc, line 8" in dialog.message.text()
     tick(qtbot, dialog, 0, 1)
     assert opened(qtbot, dialog).shape == (3,)
+
+
+def test_the_rows_of_variables_have_room_for_their_tick_boxes(qtbot, folder):
+    dialog = show(qtbot, folder / "firms.asc")
+    qtbot.waitUntil(lambda: dialog.variables.count() > 0)
+    box = dialog.weighted.style().pixelMetric(
+        QStyle.PixelMetric.PM_IndicatorHeight, None, dialog.weighted
+    )
+    assert dialog.variables.sizeHintForRow(0) > box
