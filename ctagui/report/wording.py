@@ -104,7 +104,8 @@ def closeness(gap: float | None, numbers: NumberFormat = PLAIN) -> str:
     if gap is None or gap >= 1:
         return "it is not known whether more search would lower the distance"
     if gap < 1e-9:
-        return "no search can lower the distance"
+        # Solvers have tolerances, which in a table of 14 digits are whole units.
+        return "no search can lower the distance noticeably"
     doubt = ", perhaps by far less" if gap > _LOOSE_GAP else ""
     return f"more search could lower the distance by {numbers.gap(gap)} at most{doubt}"
 

@@ -17,7 +17,7 @@ from ctagui.arrays import Floats, Ints
 # Limits on the subsets listed and tried, which keep a search within a fraction of a second.
 _EXACT_HALVES, _EXACT_LOOKUPS = 12_000, 600_000
 _NEAR_HALVES, _NEAR_LOOKUPS, _NEAR_PAIRS = 2_500, 60_000, 10_000
-_MOST_RUNS = 200_000
+_MOST_RUNS, _MOST_DISTANT_ROWS = 200_000, 500
 _MOST_CANDIDATES = 200
 _SCREENING_COLUMNS = 8
 
@@ -57,6 +57,24 @@ def adjacent_sums(rows: Ints, wholes: Ints, bases: Floats, base: int) -> Iterato
         runs = runs[:, worst <= rounding_room(bases[whole], base, end - start)]
     for row, first, last, _ in runs.T[np.argsort(runs[3], kind="stable")[:_MOST_CANDIDATES]]:
         yield Candidate(int(row), tuple(range(first, last)), count * int(last - first - 1))
+
+
+def distant_sums(rows: Ints, wholes: Ints, bases: Floats, base: int) -> Iterator[Candidate]:
+    """Yield rows near the sum of consecutive rows elsewhere, as where subtotals stand last."""
+    count, rows = len(rows), rows[:, :_SCREENING_COLUMNS]
+    if count > _MOST_DISTANT_ROWS:
+        return
+    running = np.vstack([np.zeros_like(rows[:1]), rows.cumsum(axis=0)])
+    starts, ends = np.triu_indices(count + 1, 2)
+    for whole in wholes[: 10 * _MOST_RUNS // len(starts)].tolist():
+        apart = (ends <= whole) | (starts > whole)
+        start, end = starts[apart], ends[apart]
+        for figure, sums in zip(rows[whole], running.T, strict=True):
+            room = rounding_room(bases[whole], base, end - start)
+            near = np.abs(sums[end] - sums[start] - figure) <= room
+            start, end = start[near], end[near]
+        for first, last in zip(start[:4].tolist(), end[:4].tolist(), strict=True):
+            yield Candidate(whole, tuple(range(first, last)), count * len(starts))
 
 
 def exact_sums(rows: Ints, wholes: Ints) -> Iterator[Candidate]:

@@ -15,6 +15,7 @@ from ctagui.table.dimension import Dimension
 from ctagui.table.subset_sums import (
     Candidate,
     adjacent_sums,
+    distant_sums,
     exact_sums,
     rounded_sums,
     rounding_room,
@@ -100,6 +101,7 @@ class _Figures:
         best: dict[int, tuple[float, tuple[int, ...]]] = {}
         for candidate in chain(
             adjacent_sums(rows, wholes, self._bases, self._base),
+            distant_sums(rows, strong, self._bases, self._base),
             exact_sums(rows, strong),
             rounded_sums(rows, strong, self._bases, self._base),
         ):

@@ -38,7 +38,7 @@ def test_a_table_is_protected_and_every_file_written(folder, ctagui):
     )
     assert code == 0
     assert out.splitlines()[0].startswith("Safe: ")
-    assert "4 of 9 cells changed. Distance 20; no search can lower the distance." in out
+    assert "4 of 9 cells changed. Distance 20; no search can lower the distance noticeably." in out
     assert "Wrote out.csv\n" in out
     for name in ("r.json", "r.html", "a.xlsx"):
         assert f"Wrote {name} (confidential" in out

@@ -83,3 +83,12 @@ def test_random_tables_seldom_raise_an_alarm(base):
 @pytest.mark.parametrize("make", [examples.turnover, examples.farmland, examples.admissions])
 def test_the_examples_raise_no_alarm(make):
     assert suspected_subtotals(make().table) == []
+
+
+def test_rounded_subtotals_far_from_their_many_parts_are_suspected():
+    parts = np.random.default_rng(1).integers(3_000, 900_000, (21, 6))
+    rows = {f"r{chr(97 + at)}": row for at, row in enumerate(parts)}
+    names = list(rows)
+    rows |= {"upland": parts[:11].sum(axis=0), "lowland": parts[11:].sum(axis=0)}
+    rounded = {name: np.round(row, -2) for name, row in rows.items()}
+    assert suspects(rounded) == {"upland": " ".join(names[:11]), "lowland": " ".join(names[11:])}

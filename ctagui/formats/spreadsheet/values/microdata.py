@@ -8,7 +8,8 @@ import numpy as np
 from ctagui.arrays import Floats
 from ctagui.errors import InputError
 from ctagui.formats.spreadsheet.guesses import Guesses
-from ctagui.formats.spreadsheet.hierarchy.detection import MISSING, find_dimensions
+from ctagui.formats.spreadsheet.hierarchy.detection import find_dimensions
+from ctagui.formats.spreadsheet.hierarchy.finder import MISSING
 from ctagui.formats.spreadsheet.layout.entries import Axis, Entries, read_axis
 from ctagui.formats.spreadsheet.values.numbers import UNCALCULATED, read_numbers
 from ctagui.formats.table_builder import (

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QInputDialog,
 from ctagui.errors import InputError
 from ctagui.formats.options import BOLD, FLAT, INDENT, NO_COLUMN, NO_TOTAL, PREFIX, SUMS, is_file
 from ctagui.formats.spreadsheet.guesses import Guesses
-from ctagui.formats.spreadsheet.hierarchy.detection import LEVELS
+from ctagui.formats.spreadsheet.hierarchy.finder import LEVELS
 from ctagui.formats.spreadsheet.layout.columns import split_dimension
 from ctagui.formats.spreadsheet.layout.long import COUNT_OF_RECORDS, RECORD_ROLES, TABLE_ROLES
 from ctagui.gui.widgets import ElidedLabel, fill, new_box, plain_tip
