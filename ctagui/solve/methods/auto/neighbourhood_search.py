@@ -41,7 +41,7 @@ def _dive_again(
 
 
 def by_patterns(effort: int, rng: np.random.Generator) -> Neighbourhood:
-    cells = 14_000 + 5_000 * min(effort, 4)
+    cells = 6_000 + 5_000 * min(effort, 4)
     return Neighbourhood(pattern_dive, cells, released=cells)
 
 

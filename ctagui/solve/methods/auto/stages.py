@@ -195,14 +195,15 @@ class Stages:
     def _anneal(self, stage: str, restarts: int, sweeps: int) -> None:
         self._begin(stage)
         clock, prices = self.search.clock, likely_prices(self.model, self.pricing.imbalance)
-        upward = self.pricing.improved(prices)
+        upward, is_first = self.pricing.improved(prices), self.search.incumbent is None
         # This comes first, since the annealer may have to be compiled.
-        if self.search.incumbent is None:
+        if is_first:
             self.search.offer_upward_repair(upward)
         if self.pricing.inexact.size:
-            upward = self.pricing.annealed(prices, restarts, sweeps, clock.share(0.7))
+            upward = self.pricing.annealed(prices, restarts, sweeps, clock.share(0.55))
         # If the linear program is too hard, improving a rough table by regions is the better use.
-        dive = Dive(self.model, clock if self.search.incumbent is None else clock.share(0.6))
+        is_rough = is_first and self.search.incumbent is not None
+        dive = Dive(self.model, clock.share(0.6) if is_rough else clock)
         self._end(dive, dive.solve_guided(upward))
 
     def _dive(self, seconds_needed: float) -> None:
