@@ -11,12 +11,11 @@ from ctagui.problem.problem import Status
 from ctagui.project.formulation import top_totals
 from ctagui.project.run import Run
 from ctagui.project.wishes import with_margins
-from ctagui.solve.process.events import ClusterFinished, Stage
+from ctagui.solve.process.events import RELAXING_STAGE, ClusterFinished, Stage
 from ctagui.table.sensitivity.facts import PREVIOUS_DIRECTION
 from ctagui.text.notes import Note, Severity
 from ctagui.text.number_format import PLAIN
 
-RELAXING_STAGE = "Fix-and-relax"
 _NAMED_CELLS = 5
 _VISIBLE_CHANGE = 1e-6
 # Against a common base by accident. That takes 13 inner cells for a base of 5, and 5 for 100.

@@ -7,8 +7,8 @@ import numpy as np
 
 from ctagui.arrays import Codes
 from ctagui.problem.problem import Status
-from ctagui.project.run_notes import RELAXING_STAGE
 from ctagui.report.run_progress import Step
+from ctagui.solve.process.events import RELAXING_STAGE
 from ctagui.table.table import Table
 
 

@@ -13,7 +13,7 @@ from ctagui.solve.methods.clusters import clusters_of
 from ctagui.solve.methods.kept_mip import KeptMip
 from ctagui.solve.methods.search import Search
 from ctagui.solve.model.mip_backend import MipResult
-from ctagui.solve.process.events import Backtrack, Stage
+from ctagui.solve.process.events import RELAXING_STAGE, Backtrack, Stage
 
 _WAIT_FOR_BOUND = 0.2
 
@@ -28,7 +28,7 @@ def fix_and_relax(search: Search) -> None:
         return
     reserve = min(0.2 + 2 * (began - search.clock.left), search.clock.left / 4)
     bounding = in_background(stages.prove)
-    search.report(Stage("Fix-and-relax"))
+    search.report(Stage(RELAXING_STAGE))
     steps = _Steps(search, Clock(search.clock.deadline - reserve))
     steps.run()
     if search.bound == math.inf:

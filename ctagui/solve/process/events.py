@@ -6,6 +6,8 @@ from typing import Literal, TypeAlias
 from ctagui.arrays import Ints
 
 ClusterState: TypeAlias = Literal["solved", "improved", "unchanged", "timeout", "infeasible"]
+# The stage in whose steps later clusters are relaxed.
+RELAXING_STAGE = "Fix-and-relax"
 
 
 @dataclass(frozen=True, kw_only=True)
