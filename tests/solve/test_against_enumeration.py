@@ -70,6 +70,7 @@ def test_no_bound_is_above_the_optimum(seed, cost, width, monkeypatch):
     if model.open.size:
         prices = pricing.Pricing(Imbalance.of(model), np.random.default_rng(seed))
         bounds += lagrangian_bounds(model, prices, seed, clock)
+        bounds += lagrangian_bounds(model, prices, seed, clock, signed=True)
         bounds += [*size_bounds(model, clock), *signed_bounds(model, clock)]
     assert max(bounds) + whole.cost(reduced.settled) <= best + 1e-6
 

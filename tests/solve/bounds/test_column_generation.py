@@ -11,6 +11,7 @@ from ctagui.solve.bounds.column_generation.elimination import (
     elimination_order,
 )
 from ctagui.solve.bounds.column_generation.imbalance import Imbalance, even_prices
+from ctagui.solve.bounds.column_generation.master import lagrangian_bounds
 from ctagui.solve.bounds.column_generation.pricing import Pricing
 from ctagui.solve.clock import Clock
 from ctagui.solve.model.model import model_of
@@ -54,3 +55,13 @@ def test_annealing_with_no_time_keeps_the_directions_it_had():
     prices = even_prices(model, imbalance)
     before = pricing.improved(prices)
     assert (pricing.annealed(prices, 2, 10**6, Clock(0)) == before).all()
+
+
+def test_balancing_the_sums_raises_the_bound_where_levels_differ():
+    model, _ = model_of(build_problem(lookalike(10, scale=0.03, weights="value")))
+    pricing = Pricing(Imbalance.of(model), np.random.default_rng(1))
+    plain, signed = (
+        max(lagrangian_bounds(model, pricing, 1, NO_LIMIT, signed=signed))
+        for signed in (False, True)
+    )
+    assert 1.001 * plain < signed

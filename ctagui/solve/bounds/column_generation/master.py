@@ -20,7 +20,7 @@ from ctagui.solve.model.model import Columns, Model
 
 # Dual smoothing: the master's prices oscillate, so each round moves only this far towards them.
 SMOOTHING = 0.5
-_BOUND_ROUNDS = 10
+_BOUND_ROUNDS, _BALANCED_ROUNDS = 10, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,17 +130,24 @@ class RestrictedMaster:
         return self._lp.add_columns(costs / self.model.weight_unit, low, low + high, matrix)
 
 
-def lagrangian_bounds(model: Model, pricing: Pricing, seed: int, clock: Clock) -> Iterator[float]:
-    """Yield the best dual bound after each round of column generation."""
-    master = RestrictedMaster(model, pricing.relaxed, np.random.default_rng(seed), signed=False)
+def lagrangian_bounds(
+    model: Model, pricing: Pricing, seed: int, clock: Clock, *, signed: bool = False
+) -> Iterator[float]:
+    """Yield the best dual bound after each round of column generation.
+
+    With `signed`, further rounds also balance the sums. That is slow, and pays if levels differ.
+    """
+    master = RestrictedMaster(model, pricing.relaxed, np.random.default_rng(seed), signed=signed)
     best, best_prices = -np.inf, even_prices(model, pricing.imbalance)
     prices = best_prices
-    for _ in range(_BOUND_ROUNDS):
+    for turn in range(_BOUND_ROUNDS + signed * _BALANCED_ROUNDS):
         upward = pricing.cheapest_relaxed(prices)
         if (bound := pricing.relaxed.lagrangian(upward, prices) - prices.discount) > best:
             best, best_prices = bound, prices
         yield best
         master.add_patterns(upward)
+        if signed and turn == _BOUND_ROUNDS - 1:
+            master.require_balance()
         if (proposed := master.solve(clock)) is None:
             return
         prices = best_prices.mixed(proposed, SMOOTHING)

@@ -49,6 +49,8 @@ _TINY_OPEN = 60
 # Up to here a solver is done before the local search has loaded.
 _TINY_TERMS = 1_500
 _EARLY_ROUNDS = 3
+# Time is ample if a pass leaves this share of it.
+_AMPLE_TIME = 0.7
 
 
 def auto(search: Search) -> None:
@@ -235,6 +237,8 @@ class Stages:
             search, self.rng, [by_patterns, by_diving] if is_full else [by_diving]
         )
         if not _is_small(model.submodel(independent_components(model)[-1], model.least)):
+            if is_full and (model.up != model.down).any():
+                self._improve_beside_signed_bound(lns)
             while not search.should_stop:
                 if model.has_hard_programs:
                     lns.run_while_paying()
@@ -252,3 +256,16 @@ class Stages:
             lns.run(patience=patience, passes=_PASSES_BESIDE_ROOT)
             root.take(solving.result())
         lns.run(patience=patience)
+
+    def _improve_beside_signed_bound(self, lns: NeighbourhoodSearch) -> None:
+        """Make one pass, and if time is ample, two more while a slow bound is worked out."""
+        search, began = self.search, self.search.clock.left
+        lns.run(patience=math.inf, passes=1)
+        if search.should_stop or search.clock.left < _AMPLE_TIME * began:
+            return
+        seed, clock = search.settings.seed, search.clock.share(0.6)
+        bounds = lagrangian_bounds(self.model, self.pricing, seed, clock, signed=True)
+        bounding = in_background(lambda: max(bounds))
+        lns.run(patience=math.inf, passes=2)
+        if not search.should_stop and (bound := result_in_time(bounding, search.clock)):
+            search.raise_bound(bound)
