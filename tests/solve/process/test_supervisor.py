@@ -106,10 +106,11 @@ def test_a_solver_behind_a_launcher_is_ended_too(monkeypatch):
     hanging = FAKE_WORKER.format("send(Bound(1)); time.sleep(600)")
     launcher = f"import subprocess, sys; subprocess.call([sys.executable, '-c', {hanging!r}])"
     monkeypatch.setattr(supervisor, "worker_command", lambda: [sys.executable, "-c", launcher])
-    stop, started = threading.Event(), []
+    # Under Wine this process can have a child from before the test.
+    stop, started, others = threading.Event(), [], set(solver_processes())
 
     def on_event(_):
-        started.extend(psutil.Process().children(recursive=True))
+        started.extend(set(psutil.Process().children(recursive=True)) - others)
         stop.set()
 
     outcome = solve(build_problem(region_by_size()), ENDLESS, on_event=on_event, stop=stop)
