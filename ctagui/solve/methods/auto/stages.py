@@ -77,7 +77,7 @@ class Stages:
         self.rng = np.random.default_rng(search.settings.seed)
         self.annealing = AnnealingRounds(search, np.random.default_rng(search.settings.seed))
         self.sizes = size_bounds(model, search.clock)
-        self.pattern_bound = -math.inf
+        self.pattern_bound, self._annealing_seconds = -math.inf, 0.0
         # Where linear programs are slow, local search comes first and prices hardly matter.
         is_curved = not model.convex.is_linear and model.matrix.nnz > _TINY_TERMS
         self.is_general = model.has_hard_programs or is_curved
@@ -123,7 +123,8 @@ class Stages:
         if self.is_full:
             self._run_full()
         else:
-            self._run_sparse(first_seconds=began - search.clock.left)
+            # Loading the annealer says nothing about how long a dive will take.
+            self._run_sparse(first_seconds=began - search.clock.left - self._annealing_seconds)
 
     def first_table(self) -> None:
         search = self.search
@@ -202,7 +203,9 @@ class Stages:
         if is_first:
             self.search.offer_upward_repair(upward)
         if self.pricing.inexact.size:
+            began = clock.left
             upward = self.pricing.annealed(prices, restarts, sweeps, clock.share(0.55))
+            self._annealing_seconds = began - clock.left
         # If the linear program is too hard, improving a rough table by regions is the better use.
         is_rough = is_first and self.search.incumbent is not None
         dive = Dive(self.model, clock.share(0.6) if is_rough else clock)
